@@ -1,0 +1,21 @@
+"""What an RNA structure is and what it costs. `assembler` finds structures."""
+
+from energy import topology
+from energy.errors import InputError
+from energy.structures.classification import Knot, Topology, classify
+from energy.structures.structure import Structure
+from energy.thermo.evaluation import Evaluation, Term, evaluate
+from energy.thermo.model import Model
+
+__all__ = [
+    "Evaluation",
+    "InputError",
+    "Knot",
+    "Model",
+    "Structure",
+    "Term",
+    "Topology",
+    "classify",
+    "evaluate",
+    "topology",
+]

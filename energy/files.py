@@ -1,0 +1,109 @@
+"""Reading text as people save it, and replacing a file only once it is whole."""
+
+import codecs
+import gzip
+import io
+import os
+import secrets
+import shutil
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from energy.errors import InputError
+
+FilePath = str | os.PathLike[str]
+
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def text_lines(path: FilePath) -> Iterator[str]:
+    """Yield the lines of a file, or of standard input for `-`, without their line ends.
+
+    The content tells gzip, UTF-16 and UTF-32. A line that is not UTF-8 is read as Windows-1252.
+    """
+    try:
+        with ExitStack() as opened:
+            raw: Any = sys.stdin.buffer if path == "-" else opened.enter_context(open(_path(path), "rb"))
+            if raw.peek(2)[:2] == b"\x1f\x8b":
+                raw = opened.enter_context(gzip.open(raw))
+            encoding = _encoding(raw.peek(64)[:64])
+            errors = "surrogateescape" if encoding == "utf-8" else "strict"
+            text = io.TextIOWrapper(raw, encoding, errors)
+            opened.callback(lambda: raw.closed or text.detach())
+            for number, line in enumerate(text, 1):
+                if "\0" in line:
+                    raise InputError(f"{source_name(path)}, line {number}: this is not a text file")
+                yield _repair(line).replace("\ufeff", "").rstrip("\n\x1a")
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except (OSError, EOFError, zlib.error, UnicodeError) as error:
+        raise InputError(f"{source_name(path)}: cannot be read: {_reason(error)}") from None
+
+
+def source_name(path: FilePath) -> str:
+    """Name an input in a message."""
+    return "standard input" if path == "-" else str(path)
+
+
+@contextmanager
+def replacing(path: FilePath) -> Iterator[IO[bytes]]:
+    """Open a file that takes the place of `path` only if the block ends without an error."""
+    given = _path(path)
+    target = Path(os.path.realpath(given))
+    draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}")
+    try:
+        if given.exists() and not given.is_file():  # a device or a pipe cannot be replaced
+            with open(given, "wb") as stream:
+                yield stream
+            return
+        with open(draft, "xb") as stream:
+            yield stream
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except TimeoutError:
+        raise
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {_reason(error)}") from None
+    finally:
+        if os.path.exists(draft):
+            draft.unlink()
+
+
+def _path(path: FilePath) -> Path:
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path) or not Path(path).name:
+        raise InputError(f"path is {path!r:.60}, but must name a file")
+    return Path(path)
+
+
+def _encoding(start: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows as a zero in most odd or most even bytes.
+    if len(start) >= 4 and start[1::2].count(0) > len(start) // 4:
+        return "utf-16-le"
+    if len(start) >= 4 and start[0::2].count(0) > len(start) // 4:
+        return "utf-16-be"
+    return "utf-8"
+
+
+def _repair(line: str) -> str:
+    try:
+        line.encode()
+    except UnicodeEncodeError:
+        return line.encode(errors="surrogateescape").decode("cp1252", errors="replace")
+    return line
+
+
+def _reason(error: Exception) -> str:
+    return getattr(error, "strerror", None) or str(error)

@@ -1,0 +1,1 @@
+"""Structures, their notation and their knots. Private: import from `energy`."""

@@ -1,0 +1,85 @@
+"""A secondary structure: a length and a set of pairs, which may cross."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from operator import index
+
+from energy.errors import InputError, check_integer, check_type
+from energy.structures.brackets import parse_brackets, write_brackets
+from energy.structures.diagram import Pair
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Structure:
+    """Pairs of 0-based positions, sorted, each as (i, j) with i < j.
+
+    >>> Structure.parse("[[.((]].))")
+    Structure.parse('((.[[)).]]')
+    >>> Structure(5, [(4, 0)]).pairs
+    ((0, 4),)
+    """
+
+    _length: int
+    pairs: tuple[Pair, ...]
+
+    def __init__(self, length: int, pairs: Iterable[Pair] = ()) -> None:
+        length = check_integer("length", length)
+        try:
+            given = [(index(i), index(j)) for i, j in pairs]
+        except (TypeError, ValueError):
+            raise InputError(f"pairs is {pairs!r:.60}, but must hold couples of integers") from None
+        ordered = sorted((i, j) if i < j else (j, i) for i, j in given)
+        paired: set[int] = set()
+        for i, j in ordered:
+            if i < 0 or j >= length:
+                raise InputError(f"pair {i + 1}-{j + 1} lies outside positions 1 to {length}")
+            if i == j:
+                raise InputError(f"position {i + 1} pairs with itself")
+            if i in paired or j in paired:
+                raise InputError(f"position {(i if i in paired else j) + 1} is in two pairs")
+            paired.update((i, j))
+        object.__setattr__(self, "_length", length)
+        object.__setattr__(self, "pairs", tuple(ordered))
+
+    @classmethod
+    def parse(cls, text: str) -> "Structure":
+        """Read dot-bracket notation in any spelling."""
+        text = check_type("structure", text, str).strip()
+        return cls(len(text), parse_brackets(text))
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __str__(self) -> str:
+        return write_brackets(self._length, self.pairs)
+
+    def __repr__(self) -> str:
+        try:
+            return f"Structure.parse({str(self)!r})"
+        except InputError:
+            return f"Structure({self._length}, {self.pairs})"
+
+
+def as_structure(value: Structure | str, length: int | None = None) -> Structure:
+    """Accept a structure or its dot-bracket text, for a sequence of `length` bases if given."""
+    structure = Structure.parse(value) if isinstance(value, str) else value
+    check_type("structure", structure, Structure)
+    if length is not None and len(structure) != length:
+        raise InputError(
+            f"the structure has {len(structure)} positions and the sequence {length} bases, "
+            "but they must be equally long"
+        )
+    return structure
+
+
+def partners(structure: Structure) -> list[int]:
+    """Return the partner of each base, or −1."""
+    partner = [-1] * len(structure)
+    for i, j in structure.pairs:
+        partner[i], partner[j] = j, i
+    return partner
+
+
+def from_partners(partner: list[int]) -> Structure:
+    """Invert `partners`."""
+    return Structure(len(partner), [(i, j) for i, j in enumerate(partner) if i < j])

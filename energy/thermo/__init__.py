@@ -1,0 +1,1 @@
+"""The energy model and its evaluation. Private: import from `energy`."""

@@ -1,0 +1,221 @@
+"""The energy of a given structure, term by term, and the rules that it breaks."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from energy.errors import InputError
+from energy.sequence import clean_sequence
+from energy.structures import diagram
+from energy.structures.classification import describe_knot
+from energy.structures.diagram import Pair
+from energy.structures.structure import Structure, as_structure, partners
+from energy.thermo import formulas
+from energy.thermo.model import Model, as_model
+from energy.thermo.tables import (
+    DEEP,
+    OTHER_PAIR,
+    SHALLOW,
+    Strand,
+    Tables,
+    kilocalories,
+    strand_for,
+    tables_for,
+)
+
+Charge = tuple[str, tuple[int, ...], int]  # a term, with its energy still an integer
+
+
+@dataclass(frozen=True)
+class Term:
+    """One contribution in kcal/mol, and the 0-based positions that delimit it."""
+
+    kind: str
+    positions: tuple[int, ...]
+    energy: float
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """`terms` add up to `total`. `violations` says which rules the structure breaks."""
+
+    total: float
+    terms: tuple[Term, ...]
+    violations: tuple[str, ...]
+
+    @property
+    def admissible(self) -> bool:
+        """Whether the structure is among those that the search ranges over."""
+        return not self.violations
+
+    def __repr__(self) -> str:
+        return f"<Evaluation {self.total:.2f} kcal/mol, {len(self.terms)} terms, violations={self.violations}>"
+
+
+def evaluate(
+    sequence: str,
+    structure: Structure | str,
+    *,
+    model: Model | None = None,
+    shape: Iterable[float] | None = None,
+) -> Evaluation:
+    """Score any structure, admissible or not.
+
+    >>> knot = Structure.parse("..(((((..[[[[)))))......]]]]")
+    >>> evaluate("GGCGCGGCACCGUCCGCGGAACAAACGG", knot, model=Model.named("paper")).total
+    -12.58
+    """
+    sequence, model = clean_sequence(sequence), as_model(model)
+    structure = as_structure(structure, len(sequence))
+    scorer = Scorer(tables_for(model), strand_for(sequence, model, shape), structure)
+    charges = [charge for charge in scorer.charges() if charge[2] or charge[0] in _ALWAYS_LISTED]
+    return Evaluation(
+        kilocalories(sum(energy for _, _, energy in charges)),
+        tuple(Term(kind, positions, kilocalories(energy)) for kind, positions, energy in charges),
+        (*_broken_pair_rules(sequence, scorer.strand, structure), *scorer.violations),
+    )
+
+
+_ALWAYS_LISTED = {"hairpin", "stack", "bulge", "interior", "multiloop", "mu_g", "mu_c"}
+
+
+def _broken_pair_rules(sequence: str, strand: Strand, structure: Structure) -> Iterator[str]:
+    for i, j in structure.pairs:
+        if formulas.pair_type(strand, i, j) == OTHER_PAIR:
+            yield f"pair {i + 1}-{j + 1} is {sequence[i]}-{sequence[j]}, not A-U, G-C or G-U"
+        if j - i - 1 < formulas.MIN_HAIRPIN:
+            yield f"pair {i + 1}-{j + 1} encloses fewer than {formulas.MIN_HAIRPIN} bases"
+    for (i, j), *others in diagram.helices(structure.pairs):
+        if not others:
+            yield f"pair {i + 1}-{j + 1} is a lone pair, but a helix needs at least 2"
+
+
+class _Arm(NamedTuple):
+    start: int
+    stop: int
+    stem: int
+    is_five_prime: bool
+
+
+class _Content(NamedTuple):
+    """What lies directly in a loop or gap. Knots are given by their first and last base."""
+
+    unpaired: int
+    branches: list[Pair]
+    knots: list[Pair]
+
+
+class Scorer:
+    """Walks the loops and knots of one structure. `charges` also fills `violations`."""
+
+    def __init__(self, tables: Tables, strand: Strand, structure: Structure) -> None:
+        self.tables, self.strand = tables, strand
+        self.partner = partners(structure)
+        self.components = diagram.components(structure.pairs)
+        self.last_base = {group[0][0]: max(j for _, j in group) for group in self.components}
+        self.violations: list[str] = []
+
+    def charges(self) -> Iterator[Charge]:
+        for i, j in self._content(0, len(self.partner)).branches:
+            yield "exterior", (i, j), formulas.exterior_branch(self.tables, self.strand, i, j)
+        for group in self.components:
+            yield from self._loop(*group[0]) if len(group) == 1 else self._knot(group)
+
+    def _content(self, start: int, stop: int) -> _Content:
+        unpaired, branches, knots = 0, list[Pair](), list[Pair]()
+        while start < stop:
+            last = self.last_base.get(start, start)
+            if last == start:
+                unpaired += 1
+            else:
+                (branches if self.partner[start] == last else knots).append((start, last))
+            start = last + 1
+        return _Content(unpaired, branches, knots)
+
+    def _loop(self, i: int, j: int) -> Iterator[Charge]:
+        tables, strand = self.tables, self.strand
+        unpaired, branches, knots = self._content(i + 1, j)
+        if knots or len(branches) > 1:
+            energy = formulas.multiloop_closing(tables, strand, i, j)
+            energy += sum(formulas.multiloop_branch(tables, strand, p, q) for p, q in branches)
+            yield "multiloop", (i, j), energy + tables.multiloop_base * unpaired
+            yield from (("knot_in_loop", span, tables.knot_in_loop) for span in knots)
+        elif branches:
+            if unpaired > formulas.MAX_INTERIOR_LOOP:
+                self.violations.append(
+                    f"the loop inside pair {i + 1}-{j + 1} has {unpaired} bases, but an interior "
+                    f"loop or bulge may have {formulas.MAX_INTERIOR_LOOP}"
+                )
+            yield from self._link(i, j, *branches[0])
+        elif unpaired < formulas.MIN_HAIRPIN:
+            raise InputError(
+                f"pair {i + 1}-{j + 1} closes a hairpin of {unpaired} bases, "
+                f"but one under {formulas.MIN_HAIRPIN} has no energy"
+            )
+        else:
+            yield "hairpin", (i, j), formulas.hairpin_loop(tables, strand, i, j)
+
+    def _link(self, i: int, j: int, p: int, q: int) -> Iterator[Charge]:
+        kind = ("stack", "bulge", "interior")[(p > i + 1) + (q < j - 1)]
+        yield kind, (i, j, p, q), formulas.interior_loop(self.tables, self.strand, i, j, p, q)
+        yield "shape", (i, j, p, q), formulas.probing(self.strand, i, j, p, q)
+
+    def _knot(self, pairs: list[Pair]) -> Iterator[Charge]:
+        knot = describe_knot(pairs)
+        bands = diagram.bands(pairs)
+        stems = [stem for band in bands for stem in self._cut(band)]
+        terms = formulas.knot_terms(
+            self.tables, knot.genus, knot.crossings, len(stems), len(bands), knot.stop - knot.start
+        )
+        for kind, energy in zip(formulas.KNOT_TERMS, terms, strict=True):
+            yield kind, (knot.start, knot.stop - 1), energy
+        arms = []
+        for number, stem in enumerate(stems):
+            yield from self._stem(stem)
+            (i, j), (p, q) = stem[0], stem[-1]
+            arms += [_Arm(i, p + 1, number, True), _Arm(q, j + 1, number, False)]
+        arms.sort()
+        for left, right in pairwise(arms):
+            yield from self._gap(left, right)
+        for left, middle, right in zip(arms, arms[1:], arms[2:], strict=False):
+            if left.stem == right.stem:
+                yield self._groove(left, middle, right)
+
+    def _cut(self, band: list[Pair]) -> list[list[Pair]]:
+        stems = [[band[0]]]
+        for (i, j), (p, q) in pairwise(band):
+            if (p - i - 1) + (j - q - 1) > formulas.MAX_STEM_LOOP or any(
+                other >= 0 for other in self.partner[i + 1 : p] + self.partner[q + 1 : j]
+            ):
+                stems.append([])
+            stems[-1].append((p, q))
+        return stems
+
+    def _stem(self, stem: list[Pair]) -> Iterator[Charge]:
+        for end in stem[0], stem[-1]:
+            yield "stem_end", end, formulas.stem_end(self.tables, self.strand, *end)
+        for outer, inner in pairwise(stem):
+            yield from self._link(*outer, *inner)
+            yield "stem_loop", outer + inner, formulas.stem_loop(self.tables, *outer, *inner)
+
+    def _gap(self, left: _Arm, right: _Arm) -> Iterator[Charge]:
+        tables = self.tables
+        unpaired, branches, knots = self._content(left.stop, right.start)
+        yield "gap_base", (left.stop, right.start - 1), tables.gap_base * unpaired
+        for i, j in branches:
+            yield "gap_branch", (i, j), formulas.gap_branch(tables, self.strand, i, j)
+        yield from (("knot_in_knot", span, tables.knot_in_knot) for span in knots)
+        if formulas.is_flush(left.is_five_prime, right.is_five_prime, right.start - left.stop):
+            yield "flush", (left.stop - 1, right.start), tables.flush
+
+    def _groove(self, left: _Arm, middle: _Arm, right: _Arm) -> Charge:
+        groove, name = (DEEP, "deep") if middle.is_five_prime else (SHALLOW, "shallow")
+        lengths = middle.start - left.stop, middle.stop - middle.start, right.start - middle.stop
+        if not formulas.strand_fits(self.tables, groove, *lengths):
+            self.violations.append(
+                f"steric rule: the strand inside pair {left.stop}-{right.start + 1} is too short "
+                f"to span the {name} groove along bases {middle.start + 1}-{middle.stop}"
+            )
+        strain = formulas.groove_strain(self.tables, groove, *lengths)
+        return f"{name}_strain", (middle.start, middle.stop - 1), strain

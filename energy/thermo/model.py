@@ -1,0 +1,186 @@
+"""The energy model's parameters, and its small TOML files."""
+
+import dataclasses
+import json
+import math
+import os
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from energy.errors import InputError, check_choice, check_number, check_type
+from energy.files import FilePath, replacing, text_lines
+from energy.thermo.corrections import correction_entries
+from energy.thermo.vienna import PARAMETER_SETS, read_parameter_file
+
+MODEL_NAMES = ("paper",)
+FILE_FORMAT = 1
+
+# The search's bound and its trimming of fragments both need these never to be a reward.
+NOT_NEGATIVE = (
+    "mu_g", "mu_c", "gap_base", "gap_branch", "deep_strain", "shallow_strain", "knot_reach",
+)  # fmt: skip
+KNOT_FIELDS = (
+    *NOT_NEGATIVE,
+    "knot_start", "extra_stem", "band_cut", "stem_loop", "flush", "knot_in_knot", "knot_in_loop",
+)  # fmt: skip
+_MAY_BE_INFINITE = (
+    "mu_g", "mu_c", "knot_start", "band_cut", "stem_loop", "gap_branch", "knot_in_knot",
+    "knot_in_loop", "longest_link",
+)  # fmt: skip
+_LARGEST_TERM = 1000  # kcal/mol; keeps every sum inside the search's 32-bit tables
+_RANGES: dict[str, tuple[float, float]] = {
+    **{name: (0 if name in NOT_NEGATIVE else -_LARGEST_TERM, _LARGEST_TERM) for name in KNOT_FIELDS},
+    "longest_link": (1, 1000),
+    "temperature": (0, 100),
+    "shape_slope": (-20, 20),
+    "shape_intercept": (-20, 20),
+}
+
+_SHIPPED = Path(__file__).with_name("models")
+_DEFAULT = tomllib.loads((_SHIPPED / f"{MODEL_NAMES[0]}.toml").read_text("utf-8"))
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Model:
+    """The terms of the energy, in kcal/mol at 37 °C. `docs/model.md` defines each.
+
+    >>> Model.named("paper").replace(mu_g=2.0).mu_g
+    2.0
+    """
+
+    parameters: str = _DEFAULT["parameters"]
+    temperature: float = _DEFAULT["temperature"]
+    mu_g: float = _DEFAULT["mu_g"]
+    mu_c: float = _DEFAULT["mu_c"]
+    knot_start: float = _DEFAULT["knot_start"]
+    extra_stem: float = _DEFAULT["extra_stem"]
+    band_cut: float = _DEFAULT["band_cut"]
+    stem_loop: float = _DEFAULT["stem_loop"]
+    gap_base: float = _DEFAULT["gap_base"]
+    gap_branch: float = _DEFAULT["gap_branch"]
+    flush: float = _DEFAULT["flush"]
+    knot_in_knot: float = _DEFAULT["knot_in_knot"]
+    knot_in_loop: float = _DEFAULT["knot_in_loop"]
+    deep_strain: float = _DEFAULT["deep_strain"]
+    shallow_strain: float = _DEFAULT["shallow_strain"]
+    knot_reach: float = _DEFAULT["knot_reach"]
+    longest_link: float = _DEFAULT["longest_link"]
+    shape_slope: float = _DEFAULT["shape_slope"]
+    shape_intercept: float = _DEFAULT["shape_intercept"]
+    corrections: tuple[tuple[str, float], ...] = ()
+    # A set's name or a file's text, so that a model outlives its file and travels to workers.
+    _source: str = field(init=False)
+
+    def __post_init__(self) -> None:
+        checked: dict[str, Any] = {name: _check_term(name, getattr(self, name)) for name in _RANGES}
+        checked["parameters"], checked["_source"] = _find_parameters(self.parameters)
+        checked["corrections"] = _check_corrections(self.corrections)
+        if checked["corrections"] and checked["temperature"] != 37:
+            raise InputError(
+                f"temperature is {self.temperature}, but a model with trained corrections "
+                "is a score for 37 °C only"
+            )
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+    @classmethod
+    def named(cls, name: str) -> "Model":
+        """Return a model that ships with the package."""
+        return _shipped(check_choice("model", name, MODEL_NAMES))
+
+    @classmethod
+    def load(cls, path: FilePath) -> "Model":
+        """Read a model file. Terms that it leaves out take the default model's values."""
+        text = "\n".join(text_lines(path))
+        try:
+            values = tomllib.loads(text)
+            if not values:
+                raise InputError("the file is empty, but a model needs at least one term")
+            if (version := values.pop("format", FILE_FORMAT)) != FILE_FORMAT:
+                raise InputError(f"format is {version!r}, but this release reads {FILE_FORMAT}")
+            parameters = values.get("parameters")
+            if isinstance(parameters, str) and _built_in_set(parameters) is None:
+                values["parameters"] = Path(path).parent / parameters
+            return cls().replace(**values)
+        except (tomllib.TOMLDecodeError, InputError) as error:
+            raise InputError(f"{path}: {error}") from None
+
+    def save(self, path: FilePath) -> None:
+        """Write every term, so that the file means the same whatever the default becomes."""
+        parameters = json.dumps(self.parameters, ensure_ascii=False)
+        lines = [f"format = {FILE_FORMAT}", f"parameters = {parameters}"]
+        lines += [f"{name} = {getattr(self, name)}" for name in FIELDS if name in _RANGES]
+        if self.corrections:
+            lines += ["", "[corrections]", *(f'"{k}" = {value}' for k, value in self.corrections)]
+        with replacing(path) as stream:
+            stream.write("".join(f"{line}\n" for line in lines).encode())
+
+    def replace(self, **changes: Any) -> "Model":
+        """Return a copy with some fields changed."""
+        for name in changes:
+            check_choice("a model's field", name, FIELDS)
+        return dataclasses.replace(self, **changes)
+
+    @property
+    def name(self) -> str:
+        """The name of the shipped model that this one equals, or `custom`."""
+        return next((name for name in MODEL_NAMES if _shipped(name) == self), "custom")
+
+    def __repr__(self) -> str:
+        changes = {
+            name: [key for key in FIELDS if getattr(self, key) != getattr(_shipped(name), key)]
+            for name in MODEL_NAMES
+        }
+        name = min(changes, key=lambda name: len(changes[name]))
+        arguments = ", ".join(f"{key}={getattr(self, key)!r}" for key in changes[name])
+        return f"Model.named({name!r})" + (f".replace({arguments})" if arguments else "")
+
+
+FIELDS = tuple(entry.name for entry in dataclasses.fields(Model) if entry.init)
+
+
+def as_model(model: Model | None) -> Model:
+    """Accept a model, or None for the default."""
+    return _shipped(MODEL_NAMES[0]) if model is None else check_type("model", model, Model)
+
+
+@cache
+def _shipped(name: str) -> Model:
+    return Model.load(_SHIPPED / f"{name}.toml")
+
+
+def _check_term(name: str, value: object) -> float:
+    if name in _MAY_BE_INFINITE and check_number(name, value) == math.inf:
+        return math.inf
+    return check_number(name, value, *_RANGES[name])
+
+
+def _built_in_set(name: str) -> str | None:
+    plain = "".join(filter(str.isalnum, name)).lower()
+    return next((known for known in PARAMETER_SETS if known.lower() == plain), None)
+
+
+def _find_parameters(parameters: object) -> tuple[str, str]:
+    if isinstance(parameters, str) and (known := _built_in_set(parameters)):
+        return known, known
+    if isinstance(parameters, str | os.PathLike) and os.path.isfile(parameters):
+        return os.path.abspath(parameters), read_parameter_file(parameters)
+    raise InputError(
+        f"parameters is {str(parameters)!r}, but must be an existing .par file or one of: "
+        + ", ".join(PARAMETER_SETS)
+    )
+
+
+def _check_corrections(corrections: Any) -> tuple[tuple[str, float], ...]:
+    try:
+        values: Mapping[str, object] = dict(corrections)
+    except (TypeError, ValueError):
+        raise InputError(f"corrections is {corrections!r:.60}, but must map names to energies") from None
+    for name in values:
+        if name not in correction_entries():
+            raise InputError(f"{name!r} is no correction; docs/model.md lists their names")
+    return tuple(sorted((k, check_number(k, value, -20, 20)) for k, value in values.items()))

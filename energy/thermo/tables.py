@@ -1,0 +1,144 @@
+"""A model and a sequence as the integers that `formulas` reads, in 0.01 kcal/mol."""
+
+import math
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from energy.errors import InputError, check_number
+from energy.sequence import BASES
+from energy.thermo.corrections import apply_corrections
+from energy.thermo.grooves import RELAXED_LINK, strand_lengths
+from energy.thermo.model import KNOT_FIELDS, Model
+from energy.thermo.vienna import read_loop_tables
+
+Integers = NDArray[np.int64]
+
+# Three of these still fit 32 bits. Any sum above IMPOSSIBLE has an infinite part.
+INFINITE = 500_000_000
+IMPOSSIBLE = INFINITE // 2
+NOT_SPECIAL = INFINITE
+DEEP, SHALLOW = 0, 1
+OTHER_PAIR = 7
+BEYOND_END = 5
+
+PAIR_TYPE = np.full((6, 6), OTHER_PAIR, np.int64)
+PAIR_TYPE[[2, 3, 3, 4, 1, 4], [3, 2, 4, 3, 4, 1]] = range(1, 7)
+
+_CODE = np.zeros(256, np.int64)
+_CODE[list(BASES.encode())] = range(1, 5)
+_ZERO_CELSIUS = 273.15
+_GAS_CONSTANT = 0.00198717  # kcal/(mol K)
+_LONGEST_SPECIAL_HAIRPIN = 6
+
+
+class Tables(NamedTuple):
+    """Loop tables are indexed by pair types and bases, in the codes of `vienna`."""
+
+    stack: Integers
+    hairpin: Integers
+    bulge: Integers
+    interior: Integers
+    asymmetry: Integers
+    loop_growth: float
+    special_hairpin: int
+    interior_1x1: Integers
+    interior_1x2: Integers
+    interior_2x2: Integers
+    mismatch_hairpin: Integers
+    mismatch_interior: Integers
+    mismatch_1xn: Integers
+    mismatch_2x3: Integers
+    exterior_stem: Integers
+    multiloop_stem: Integers
+    multiloop_closing: int
+    multiloop_base: int
+    loop_end: Integers
+    stem_end: Integers
+    shortest_strand: Integers
+    relaxed_strand: Integers
+    mu_g: int
+    mu_c: int
+    knot_start: int
+    extra_stem: int
+    band_cut: int
+    stem_loop: int
+    gap_base: int
+    gap_branch: int
+    flush: int
+    knot_in_knot: int
+    knot_in_loop: int
+    deep_strain: int
+    shallow_strain: int
+    knot_reach: int
+
+
+class Strand(NamedTuple):
+    """What the formulas know of one sequence."""
+
+    codes: Integers  # one more than the bases, so that index −1 is also beyond the end
+    probing: Integers  # the SHAPE term of each base
+    special: Integers  # [i, size]: the energy of a hairpin tabulated as a whole
+
+
+@lru_cache(maxsize=16)
+def tables_for(model: Model) -> Tables:
+    """Build the tables of a model. Knot terms scale with absolute temperature."""
+    values: dict[str, Any] = read_loop_tables(model._source, model.temperature).copy()
+    del values["special_hairpins"]
+    values["special_hairpin"] = 0
+    values["shortest_strand"] = strand_lengths(model.longest_link)
+    values["relaxed_strand"] = strand_lengths(RELAXED_LINK)
+    scale = (model.temperature + _ZERO_CELSIUS) / (37 + _ZERO_CELSIUS)
+    for name in KNOT_FIELDS:
+        value = getattr(model, name)
+        values[name] = INFINITE if value == math.inf else round(100 * value * scale)
+    return Tables(**apply_corrections(values, model.corrections))
+
+
+def strand_for(sequence: str, model: Model, shape: Iterable[float] | None) -> Strand:
+    """Encode a clean sequence with its reactivities."""
+    codes = np.append(_CODE[np.frombuffer(sequence.encode(), np.uint8)], BEYOND_END)
+    probing = np.zeros(len(sequence), np.int64)
+    if shape is not None:
+        for base, reactivity in enumerate(check_shape(shape, len(sequence))):
+            if reactivity >= 0:
+                term = model.shape_slope * math.log(reactivity + 1) + model.shape_intercept
+                probing[base] = round(100 * term)
+    special = np.full((len(sequence), _LONGEST_SPECIAL_HAIRPIN + 1), NOT_SPECIAL, np.int64)
+    for loop, energy in read_loop_tables(model._source, model.temperature)["special_hairpins"].items():
+        start = -1
+        while (start := sequence.find(loop, start + 1)) >= 0:
+            special[start, len(loop) - 2] = energy
+    return Strand(codes, probing, special)
+
+
+def check_shape(shape: Iterable[float | None], length: int) -> tuple[float, ...]:
+    """Return one reactivity a base. NaN, None and negative values all mean no data."""
+    if isinstance(shape, str | bytes | dict) or not isinstance(shape, Iterable):
+        raise InputError(f"shape is {shape!r:.60}, but must be a list of one reactivity a base")
+    values = tuple(
+        math.nan
+        if value is None or value != value
+        else check_number(f"the reactivity at position {base}", value, -(10**6), 10**6)
+        for base, value in enumerate(shape, 1)
+    )
+    if len(values) != length:
+        raise InputError(
+            f"shape has {len(values)} reactivities and the sequence {length} bases, "
+            "but each base needs one (NaN for none)"
+        )
+    return values
+
+
+def thermal_energy(model: Model) -> float:
+    """kT in kcal/mol."""
+    return _GAS_CONSTANT * (model.temperature + _ZERO_CELSIUS)
+
+
+def kilocalories(energy: int) -> float:
+    """Turn an integer energy into kcal/mol."""
+    return math.inf if energy > IMPOSSIBLE else int(energy) / 100

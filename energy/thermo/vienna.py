@@ -1,0 +1,141 @@
+"""ViennaRNA's loop energies, read from its bindings at run time.
+
+Bases are N=0, A=1, C=2, G=3, U=4, and 5 beyond an end of the sequence. Pairs are CG=1, GC=2,
+GU=3, UG=4, AU=5, UA=6 and 7 for any other. Energies are integers in 0.01 kcal/mol.
+"""
+
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from energy.errors import InputError
+from energy.files import FilePath, text_lines
+
+PARAMETER_SETS = ("Turner2004", "Turner1999", "Andronescu2007", "Langdon2018")
+LONGEST_TABULATED = 30
+
+_PAIR, _BASE, _NEIGHBOUR = range(1, 8), range(5), range(6)
+_DEFAULT_SALT = 1.021
+_FILE_HEADER = "## RNAfold parameter file v2.0"
+# ViennaRNA keeps one parameter set for the whole process.
+_GLOBAL_PARAMETERS = threading.Lock()
+
+
+def read_parameter_file(path: FilePath) -> str:
+    """Return the text of a `.par` file, once ViennaRNA has accepted it."""
+    lines = [line.rstrip() for line in text_lines(path)]
+    text = "\n".join(lines).strip() + "\n"
+    if not text.startswith(_FILE_HEADER):
+        raise InputError(f"{path}, line 1: a parameter file starts with {_FILE_HEADER!r}")
+    if not any(line.replace(" ", "") == "#END" for line in lines):
+        raise InputError(f"{path}, line {len(lines)}: a whole parameter file ends with '# END'")
+    try:
+        read_loop_tables(text, 37.0)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return text
+
+
+@lru_cache(maxsize=16)
+def read_loop_tables(source: str, temperature: float) -> dict[str, Any]:
+    """Copy the tables of a built-in set, or of the text of a parameter file."""
+    import RNA
+
+    with _GLOBAL_PARAMETERS, _loaded(RNA, source):
+        settings = RNA.md(temperature=temperature, dangles=2, special_hp=1, salt=_DEFAULT_SALT)
+        return _copy_tables(RNA, RNA.param(settings))
+
+
+@contextmanager
+def _loaded(RNA: Any, source: str) -> Iterator[None]:
+    """Make `source` the process's parameter set, and put the previous one back afterwards."""
+    previous_name = RNA.last_parameter_file()
+    if previous_name is None and source == "Turner2004":
+        yield
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        saved = Path(folder, "previous.par")
+        RNA.params_save(str(saved))
+        previous = saved.read_text()
+    try:
+        # A file may leave tables out, so those start from Turner 2004.
+        for text in "Turner2004", source:
+            if text in PARAMETER_SETS:
+                text = getattr(RNA, f"parameter_set_rna_{text.lower()}")
+            if not RNA.params_load_from_string(text, "genusfold"):
+                raise InputError("ViennaRNA cannot read the parameter file: a table is malformed")
+        yield
+    finally:
+        RNA.params_load_from_string(previous, previous_name or "")
+
+
+def _copy_tables(RNA: Any, P: Any) -> dict[str, Any]:
+    """The bindings hide most tables, so ask the loop functions for every entry."""
+    loop = RNA.E_IntLoop
+    hairpin, interior, ninio = list(P.hairpin), list(P.internal_loop), P.ninio[2]
+    asymmetry = [min(RNA.cvar.MAX_NINIO, ninio * k) for k in range(LONGEST_TABULATED + 1)]
+
+    def mismatch(left: int, right: int) -> NDArray[np.int64]:
+        rest = interior[left + right] + asymmetry[right - left]
+        other_end = (loop(left, right, 1, 1, 1, 1, 1, 1, P) - rest) // 2
+        return _tabulate(
+            lambda a, x, y: loop(left, right, a, 1, x, y, 1, 1, P) - rest - other_end,
+            (_PAIR, _BASE, _BASE),
+        )
+
+    def stem(function: Callable[..., int]) -> NDArray[np.int64]:
+        return _tabulate(
+            lambda a, x, y: function(a, -1 if x == 5 else x, -1 if y == 5 else y, P),
+            (_PAIR, _NEIGHBOUR, _NEIGHBOUR),
+        )
+
+    weak_end = np.array([0, 0, 0] + [P.TerminalAU] * 5)
+    return {
+        "stack": _tabulate(lambda a, b: loop(0, 0, a, b, 0, 0, 0, 0, P), (_PAIR, _PAIR)),
+        "hairpin": np.array(hairpin),
+        "bulge": np.array(list(P.bulge)),
+        "interior": np.array(interior),
+        "asymmetry": np.array(asymmetry),
+        "loop_growth": float(P.lxc),
+        "interior_1x1": _tabulate(
+            lambda a, b, x, y: loop(1, 1, a, b, x, y, x, y, P), (_PAIR, _PAIR, _BASE, _BASE)
+        ),
+        "interior_1x2": _tabulate(
+            lambda a, b, x, q, y: loop(1, 2, a, b, x, y, x, q, P), (_PAIR, _PAIR, *[_BASE] * 3)
+        ),
+        "interior_2x2": _tabulate(
+            lambda a, b, x, p, q, y: loop(2, 2, a, b, x, y, p, q, P), (_PAIR, _PAIR, *[_BASE] * 4)
+        ),
+        "mismatch_hairpin": _tabulate(
+            lambda a, x, y: RNA.E_Hairpin(5, a, x, y, "NNNNNNN", P) - hairpin[5],
+            (_PAIR, _BASE, _BASE),
+        ),
+        "mismatch_interior": mismatch(3, 3),
+        "mismatch_1xn": mismatch(1, 3),
+        "mismatch_2x3": mismatch(2, 3),
+        "exterior_stem": stem(RNA.E_ExtLoop),
+        "multiloop_stem": stem(RNA.E_MLstem),
+        "multiloop_closing": P.MLclosing,
+        "multiloop_base": P.MLbase,
+        "loop_end": weak_end,
+        "stem_end": weak_end,
+        "special_hairpins": {
+            bases: RNA.E_Hairpin(len(bases) - 2, 1, 0, 0, bases, P)
+            for bases in f"{P.Triloops} {P.Tetraloops} {P.Hexaloops}".split()
+        },
+    }
+
+
+def _tabulate(function: Callable[..., int], axes: tuple[range, ...]) -> NDArray[np.int64]:
+    table = np.zeros([axis.stop for axis in axes], np.int64)
+    filled = table[tuple(slice(axis.start, None) for axis in axes)]
+    filled[...] = np.reshape([function(*index) for index in product(*axes)], filled.shape)
+    return table
