@@ -139,6 +139,11 @@ def thermal_energy(model: Model) -> float:
     return _GAS_CONSTANT * (model.temperature + _ZERO_CELSIUS)
 
 
+def in_hundredths(window: float) -> int:
+    """Turn a range of energies into an integer, which stays finite."""
+    return math.floor(min(100 * window + 1e-6, IMPOSSIBLE // 2))
+
+
 def kilocalories(energy: int) -> float:
     """Turn an integer energy into kcal/mol."""
     return math.inf if energy > IMPOSSIBLE else int(energy) / 100

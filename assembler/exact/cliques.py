@@ -1,0 +1,297 @@
+"""Branch and bound over the cliques that form one knot with a given first base.
+
+Arms are placed from 5′ to 3′. An open stem has its 5′ arm placed and its 3′ arm reserved. A step
+closes the nearest reserved arm, or opens a fragment before it that overlaps none. Each placed arm
+is a frame of an explicit stack, so the search can return to Python at any step and resume.
+
+A knot that stops at j is kept if its energy is below `target[j]`.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from assembler.exact import crossings
+from assembler.exact.bound import BLOCK, Bound, Openings, row, tiling
+from assembler.exact.crossings import MAX_STEMS
+from assembler.exact.fragments import Library
+from assembler.exact.grammar import GAP, KNOT, Chart, best, node
+from assembler.exact.knots import Knots, has_room
+from assembler.exact.prices import AFTER_3, AFTER_5, stem_price
+from assembler.folding.addresses import by_address
+from assembler.folding.compiler import helper
+from assembler.folding.molecule import Energies, Molecule
+from energy.thermo import formulas
+from energy.thermo.tables import DEEP, IMPOSSIBLE, INFINITE, SHALLOW, Integers
+
+ANY_KNOT = IMPOSSIBLE // 2  # a target that every possible knot meets
+NO_KNOT = -INFINITE
+_UNKNOWN = -(2**31)
+_STEPS_PER_CALL = 100_000
+
+_FRAME = np.dtype([(name, np.int64) for name in (
+    "stem", "start", "stop", "left",  # the arm placed, and AFTER_5 if it is a 5′ arm
+    "stems", "open",  # how many stems there are, and how many of them are open
+    "cost",  # the fragments, and the gaps so far
+    "overhead",  # the least that the knot as a whole adds, further stems apart
+    "next_base", "next_arm", "next_fragment",  # where the loop over openings stands
+    "beyond", "bound", "arm_bound",  # the parts of the bound that those loops have fixed
+)])  # fmt: skip
+_PROGRESS = np.dtype([(name, np.int64) for name in ("start", "depth", "steps", "keeps_all")])
+_STEM, _START, _STOP = range(3)
+
+
+@by_address
+class Assembly(NamedTuple):
+    """The state of the search."""
+
+    progress: NDArray[Any]  # one record; depth −1 means that the search at `start` is over
+    frames: NDArray[Any]
+    reserved: Integers  # [depth, k]: the reserved arms, the nearest last, as (stem, start, stop)
+    fragment: Integers  # by stem
+    crosses: Integers  # [number of stems, stem]; row 0 is scratch
+    target: Energies
+    tail: Energies  # [block, a]: least over j of tiling[a, j] − target[j], found on demand
+
+
+@by_address
+class Space(NamedTuple):
+    """What the search reads."""
+
+    molecule: Molecule
+    library: Library
+    chart: Chart
+    bound: Bound
+    openings: Openings
+
+
+def new_assembly(width: int, *, start: int, keeps_all: bool) -> Assembly:
+    """With `keeps_all`, targets stay fixed. Otherwise each knot found becomes the one to beat."""
+    depth = width // 2 + 2
+    return Assembly(
+        np.array([(start, -1, 0, keeps_all)], _PROGRESS).view(np.recarray),
+        np.empty(depth, _FRAME).view(np.recarray),
+        np.empty((depth, MAX_STEMS, 3), np.int64),
+        np.empty(MAX_STEMS, np.int64),
+        np.empty((MAX_STEMS, MAX_STEMS), np.int64),
+        np.empty(width, np.int32),
+        np.empty((width // BLOCK + 1, width), np.int32),
+    )
+
+
+@helper
+def begin(space: Space, assembly: Assembly) -> None:
+    """Start the search at `progress.start`, once the targets are set."""
+    progress, frame = assembly.progress[0], assembly.frames[0]
+    for stop in range(progress.start, space.chart.width):
+        assembly.target[stop] -= formulas.reach(space.molecule.tables, stop - progress.start)
+    assembly.tail[:] = _UNKNOWN
+    progress.depth = frame.stems = frame.open = frame.cost = 0
+    frame.overhead = _overhead(space, 1, 0, 1, 1)
+    frame.next_fragment = space.library.arm_first[space.library.first_arm[progress.start]]
+
+
+@helper
+def pause_at(assembly: Assembly) -> int:
+    """The count of steps at which a kernel that starts now should return to Python."""
+    steps: int = assembly.progress[0].steps + _STEPS_PER_CALL
+    return steps
+
+
+@helper
+def advance(space: Space, assembly: Assembly, knots: Knots, pause: int) -> bool:
+    """Search on, and say whether the end came before the `pause` or a full `knots`."""
+    progress, library = assembly.progress[0], space.library
+    last_first = library.arm_first[library.first_arm[progress.start + 1]]
+    while progress.depth >= 0:
+        if progress.steps >= pause or not has_room(knots):
+            return False
+        progress.steps += 1
+        depth = progress.depth
+        frame = assembly.frames[depth]
+        if depth > 0 and frame.next_base < 0:
+            frame.next_base = frame.stop - 1
+            frame.next_arm = library.first_arm[frame.stop] - 1
+            frame.next_fragment = library.arm_first[frame.next_arm + 1]
+            progress.depth += _close(space, assembly, knots, depth)
+            continue
+        if depth > 0:
+            fragment = _next_opening(space, assembly, depth)
+        else:
+            fragment = frame.next_fragment if frame.next_fragment < last_first else -1
+            frame.next_fragment += 1
+        progress.depth += -1 if fragment < 0 else _open(space, assembly, depth, fragment)
+    return True
+
+
+@helper
+def _next_opening(space: Space, assembly: Assembly, depth: int) -> int:
+    """The next fragment that the bound allows here, or −1. One test rejects a whole base or arm."""
+    library, openings, frame = space.library, space.openings, assembly.frames[depth]
+    limit = assembly.reserved[depth, frame.open - 1, _START]
+    base, arm, fragment = frame.next_base, frame.next_arm, frame.next_fragment
+    while True:
+        while fragment < library.arm_first[arm + 1]:
+            fragment += 1
+            if frame.arm_bound + openings.fragment[fragment - 1] < 0:
+                frame.next_base, frame.next_arm, frame.next_fragment = base, arm, fragment
+                return int(fragment - 1)
+        arm += 1
+        while arm >= library.first_arm[base + 1]:
+            base += 1
+            if base + 2 > limit:
+                return -1
+            block = base // BLOCK
+            if base == frame.stop or base % BLOCK == 0:
+                frame.beyond = _beyond_nearest(space, assembly, depth, block)
+            frame.bound = frame.cost + frame.overhead + best(space.chart, GAP, frame.stop, base) + frame.beyond
+            arm = library.first_arm[base + (frame.bound + openings.segment[base, limit] >= 0)]
+        fragment = library.arm_first[arm]
+        stop = library.stop5[fragment] + 0
+        frame.arm_bound = INFINITE
+        if stop <= limit:
+            frame.arm_bound = frame.bound + tiling(space.bound, base // BLOCK, AFTER_5, stop, limit)
+        if stop > limit or frame.arm_bound + openings.arm[arm] >= 0:
+            fragment = library.arm_first[arm + 1]
+
+
+@helper
+def _open(space: Space, assembly: Assembly, depth: int, fragment: int) -> int:
+    """Write the frame that opens a fragment, and return 1 if it is worth entering."""
+    library, reserved = space.library, assembly.reserved
+    frame, child = assembly.frames[depth], assembly.frames[depth + 1]
+    start3, stop3, stem = library.start3[fragment], library.stop3[fragment], frame.stems
+    later, crossed = 0, 0
+    for k in range(frame.open):
+        if reserved[depth, k, _START] >= stop3:
+            later += 1
+        elif reserved[depth, k, _STOP] <= start3:
+            crossed |= 1 << reserved[depth, k, _STEM]
+        else:
+            return 0
+    for k in range(frame.open):
+        for field in range(3):
+            reserved[depth + 1, k + (k >= later), field] = reserved[depth, k, field]
+    reserved[depth + 1, later, _STEM] = stem
+    reserved[depth + 1, later, _START], reserved[depth + 1, later, _STOP] = start3, stop3
+    child.stem, child.left = stem, AFTER_5
+    child.start, child.stop = library.start5[fragment], library.stop5[fragment]
+    child.stems, child.open, child.next_base = stem + 1, frame.open + 1, -1
+    child.cost, child.overhead = library.energy[fragment], frame.overhead
+    if depth > 0:
+        child.cost += frame.cost + best(space.chart, GAP, frame.stop, child.start)
+        child.overhead += stem_price(space.molecule.tables)
+    bound = child.cost + _still_to_come(space, assembly, depth + 1)
+    if bound + child.overhead >= 0:
+        return 0
+
+    assembly.fragment[stem] = fragment
+    crosses = assembly.crosses[stem + 1]
+    for other in range(stem):
+        crosses[other] = assembly.crosses[stem, other] | (crossed >> other & 1) << stem
+    crosses[stem] = crossed
+    # Neither the genus nor the cycles of the bands' crossing graph fall as stems are added.
+    genus = max(1, crossings.genus(crosses, stem + 1, assembly.crosses[0]))
+    bands, count, components = crossings.primitive_counts(crosses, stem + 1)
+    child.overhead = _overhead(space, genus, count + components - 1, stem + 1, bands)
+    return int(genus <= space.molecule.max_genus and bound + child.overhead < 0)
+
+
+@helper
+def _close(space: Space, assembly: Assembly, knots: Knots, depth: int) -> int:
+    """Write the frame that places the nearest reserved arm, and return 1 if it is worth entering."""
+    frames, reserved, tables = assembly.frames, assembly.reserved, space.molecule.tables
+    frame, child = frames[depth], frames[depth + 1]
+    child.open, child.stems, child.next_base = frame.open - 1, frame.stems, -1
+    child.stem, child.left = reserved[depth, child.open, _STEM], AFTER_3
+    child.start, child.stop = reserved[depth, child.open, _START], reserved[depth, child.open, _STOP]
+    crosses = assembly.crosses[frame.stems]
+    if crosses[child.stem] == 0:
+        return 0
+    gap = child.start - frame.stop
+    child.cost, child.overhead = frame.cost + best(space.chart, GAP, frame.stop, child.start), frame.overhead
+    if formulas.is_flush(frame.left == AFTER_5, False, gap):
+        child.cost += tables.flush
+    if frames[depth - 1].stem == child.stem and depth > 1:
+        groove = DEEP if frame.left == AFTER_5 else SHALLOW
+        before, arm = frame.start - frames[depth - 1].stop, frame.stop - frame.start
+        if not formulas.strand_fits(tables, groove, before, arm, gap):
+            return 0
+        child.cost += formulas.groove_strain(tables, groove, before, arm, gap)
+    if frame.left == AFTER_3 and frame.stem == child.stem + 1 and crosses[frame.stem] == crosses[child.stem]:
+        # Parallel and this close, the two are one stem, which is a fragment of its own.
+        outer, inner = assembly.fragment[child.stem], assembly.fragment[frame.stem]
+        if space.library.start5[inner] - space.library.stop5[outer] + gap <= formulas.MAX_STEM_LOOP:
+            return 0
+    if child.open == 0:
+        _finish(space, assembly, knots, depth + 1)
+        return 0
+    still_open = 0
+    for k in range(child.open):
+        still_open |= 1 << reserved[depth, k, _STEM]
+        for field in range(3):
+            reserved[depth + 1, k, field] = reserved[depth, k, field]
+    if child.cost + child.overhead + _still_to_come(space, assembly, depth + 1) >= 0:
+        return 0
+    # Stems that close without crossing an open one are a knot of their own, inside a gap.
+    return int(crossings.component(crosses, child.stems, child.stem) & still_open != 0)
+
+
+@helper
+def _finish(space: Space, assembly: Assembly, knots: Knots, depth: int) -> None:
+    """Score a whole knot, and keep it if it meets its target."""
+    progress, last, tables = assembly.progress[0], assembly.frames[depth], space.molecule.tables
+    if last.cost + last.overhead >= assembly.target[last.stop]:
+        return
+    crosses, span = assembly.crosses[last.stems], last.stop - progress.start
+    genus = crossings.genus(crosses, last.stems, assembly.crosses[0])
+    bands, count, _ = crossings.primitive_counts(crosses, last.stems)
+    energy = last.cost + sum(formulas.knot_terms(tables, genus, count, last.stems, bands, span))
+    if energy - formulas.reach(tables, span) >= assembly.target[last.stop]:
+        return
+    knot, place = knots.total[0], node(space.chart, KNOT, progress.start, last.stop)
+    for arm in range(depth):
+        frame = assembly.frames[arm + 1]
+        knots.arms[knots.first_arm[knot] + arm] = 2 * assembly.fragment[frame.stem] + (frame.left == AFTER_3)
+    knots.node[knot], knots.energy[knot] = place, energy
+    knots.first_arm[knot + 1] = knots.first_arm[knot] + depth
+    knots.total[0] += 1
+    space.chart.best[place] = min(space.chart.best[place], energy)
+    if not progress.keeps_all:
+        assembly.target[last.stop] = energy - formulas.reach(tables, span)
+        assembly.tail[:] = _UNKNOWN
+
+
+@helper
+def _overhead(space: Space, genus: int, count: int, stems: int, bands: int) -> int:
+    """A later arm can turn a cut into a crossing, so a cut costs only the lesser of the two."""
+    tables = space.molecule.tables
+    cuts = (stems - bands) * min(tables.mu_c, tables.band_cut)
+    return sum(formulas.knot_terms(tables, genus, count, stems, stems, 0)) + cuts
+
+
+@helper
+def _still_to_come(space: Space, assembly: Assembly, depth: int) -> int:
+    """A lower bound on the rest of the knot, less its target."""
+    frame = assembly.frames[depth]
+    block, nearest = frame.stop // BLOCK, assembly.reserved[depth, frame.open - 1, _START]
+    first = tiling(space.bound, block, frame.left, frame.stop, nearest)
+    return first + _beyond_nearest(space, assembly, depth, block)
+
+
+@helper
+def _beyond_nearest(space: Space, assembly: Assembly, depth: int, block: int) -> int:
+    reserved, bound = assembly.reserved, space.bound
+    last = reserved[depth, 0, _STOP]
+    if assembly.tail[block, last] == _UNKNOWN:
+        origin = row(bound, block, AFTER_3, last)
+        costs, targets = bound.tilings[origin + last : origin + bound.width], assembly.target[last:]
+        least = np.int32(INFINITE)
+        for stop in range(len(targets)):
+            least = min(least, np.int32(costs[stop] - targets[stop]))
+        assembly.tail[block, last] = least
+    total: int = np.int64(assembly.tail[block, last])  # type: ignore[assignment]
+    for k in range(1, assembly.frames[depth].open):
+        total += tiling(bound, block, AFTER_3, reserved[depth, k, _STOP], reserved[depth, k - 1, _START])
+    return total

@@ -1,0 +1,203 @@
+"""The grammar of everything that does not cross, in which a knot is one more kind of branch.
+
+A node is a kind and a span of bases [i, j). Each of its rules costs an energy and leaves at most
+two smaller nodes. Every admissible structure has exactly one derivation, so minima, sums, samples
+and ranked lists all follow from `list_rules`.
+
+    PAIRED    (i, j − 1) continues a helix: stack PAIRED | hairpin | loop HELIX | closing LOOP
+    HELIX     (i, j − 1) starts a helix: stack PAIRED
+    KNOT      one knot from i to j − 1, which the branch and bound supplies
+    PART      part of a multiloop, not empty: base PART | HELIX REST | KNOT REST
+    REST      part of a multiloop: PART | only unpaired bases
+    LOOP      a whole multiloop: base LOOP | HELIX PART | KNOT REST
+    GAP       a gap of a knot: nothing | base GAP | HELIX GAP | KNOT GAP
+    EXTERIOR  like GAP, for the spans that reach the 3′ end
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from assembler.folding.addresses import by_address
+from assembler.folding.compiler import helper, kernel
+from assembler.folding.molecule import Energies, Molecule, clip, may_stay_unpaired, starts_stack
+from energy.thermo import formulas
+from energy.thermo.tables import INFINITE, Integers
+
+# A node needs only nodes that start later, or that start with it and come earlier in this list.
+NOTHING, PAIRED, HELIX, KNOT, PART, REST, LOOP, GAP, EXTERIOR = range(9)
+KINDS = 9
+ENERGY, FIRST, SECOND = range(3)
+_ROWS_PER_CALL = 64  # of the longest sequences, so that Ctrl-C is heard
+
+
+@by_address
+class Chart(NamedTuple):
+    """The least energy of every node."""
+
+    best: Energies  # by node; node 0 is NOTHING and costs nothing
+    helix_stops: Integers  # [i]: ascending j of the possible HELIX nodes, then a stop beyond the end
+    knot_stops: Integers  # [i]: the same for KNOT
+    rules: Integers  # where `list_rules` writes: [rule, ENERGY | FIRST | SECOND]
+    width: int  # length + 1
+
+
+def fold_nested(molecule: Molecule) -> Chart:
+    """Fill a chart that has no knots."""
+    width = molecule.length + 1
+    most_rules = 2 * width + (formulas.MAX_INTERIOR_LOOP + 2) ** 2
+    chart = Chart(
+        np.full(width * KINDS * width, INFINITE, np.int32),
+        np.full((width, width), width),
+        np.full((width, width), width),
+        np.empty((most_rules, 3), np.int64),
+        width,
+    )
+    chart.best[NOTHING] = 0
+    for stop in range(width, 0, -_ROWS_PER_CALL):
+        fill_rows(molecule, chart, max(0, stop - _ROWS_PER_CALL), stop)
+    return chart
+
+
+@helper
+def node(chart: Chart, kind: int, i: int, j: int) -> int:
+    return (i * KINDS + kind) * chart.width + j
+
+
+@helper
+def split_node(chart: Chart, number: int) -> tuple[int, int, int]:
+    """Invert `node`."""
+    row = number // chart.width
+    return row % KINDS, row // KINDS, number % chart.width
+
+
+@helper
+def root(chart: Chart) -> int:
+    return node(chart, EXTERIOR, 0, chart.width - 1)
+
+
+@helper
+def best(chart: Chart, kind: int, i: int, j: int) -> int:
+    energy: int = np.int64(chart.best[node(chart, kind, i, j)])  # type: ignore[assignment]
+    return energy
+
+
+@helper
+def rule_energy(chart: Chart, rule: int) -> int:
+    """The least energy that a rule just listed can reach."""
+    rules = chart.rules
+    return clip(rules[rule, ENERGY] + chart.best[rules[rule, FIRST]] + chart.best[rules[rule, SECOND]])
+
+
+@kernel
+def fill_rows(molecule: Molecule, chart: Chart, start: int, stop: int) -> None:
+    """Fill the nodes that start at stop − 1, …, start."""
+    for i in range(stop - 1, start - 1, -1):
+        count = 0
+        for j in range(i + 1, molecule.length):
+            if starts_stack(molecule, i, j):
+                chart.helix_stops[i, count] = j + 1
+                count += 1
+        fill_row(molecule, chart, i, i)
+
+
+@helper
+def fill_row(molecule: Molecule, chart: Chart, i: int, first_stop: int) -> None:
+    """Fill the nodes that start at i and stop at `first_stop` or later."""
+    for kind in range(PAIRED, KINDS):
+        for j in range(first_stop, chart.width):
+            if exists(molecule, kind, i, j):
+                least = INFINITE
+                for rule in range(list_rules(molecule, chart, kind, i, j)):
+                    least = min(least, rule_energy(chart, rule))
+                chart.best[node(chart, kind, i, j)] = least
+
+
+@helper
+def exists(molecule: Molecule, kind: int, i: int, j: int) -> bool:
+    """Whether a node can have rules. KNOT has none."""
+    if kind == PAIRED:
+        return 0 < i < j < molecule.length and starts_stack(molecule, i - 1, j)
+    if kind == HELIX:
+        return i + 1 < j and starts_stack(molecule, i, j - 1)
+    return j == molecule.length if kind == EXTERIOR else kind > KNOT
+
+
+@helper
+def list_rules(molecule: Molecule, chart: Chart, kind: int, i: int, j: int) -> int:
+    """Write the rules of a node that `exists` to `chart.rules`, and return their number."""
+    if kind <= HELIX:
+        return _pair_rules(molecule, chart, kind, i, j - 1)
+    if kind != REST:
+        return _stretch_rules(molecule, chart, kind, i, j)
+    count = _add(chart, 0, 0, node(chart, PART, i, j), NOTHING)
+    if may_stay_unpaired(molecule, i, j):
+        count = _add(chart, count, molecule.tables.multiloop_base * (j - i), NOTHING, NOTHING)
+    return count
+
+
+@helper
+def _pair_rules(molecule: Molecule, chart: Chart, kind: int, i: int, j: int) -> int:
+    tables, strand = molecule.tables, molecule.strand
+    count = 0
+    if may_stay_unpaired(molecule, i + 1, j) and kind == PAIRED:
+        count = _add(chart, count, formulas.hairpin_loop(tables, strand, i, j), NOTHING, NOTHING)
+    if molecule.can_pair[i + 1, j - 1]:
+        stack = formulas.link(tables, strand, i, j, i + 1, j - 1)
+        count = _add(chart, count, stack, node(chart, PAIRED, i + 1, j), NOTHING)
+    if kind == HELIX:
+        return count
+    for p in range(i + 1, min(j, i + 2 + formulas.MAX_INTERIOR_LOOP)):
+        if not may_stay_unpaired(molecule, i + 1, p):
+            break
+        for stop in chart.helix_stops[p]:
+            if stop > j:
+                break
+            size = (p - i - 1) + (j - stop)
+            if 0 < size <= formulas.MAX_INTERIOR_LOOP and may_stay_unpaired(molecule, stop, j):
+                loop = formulas.interior_loop(tables, strand, i, j, p, stop - 1)
+                count = _add(chart, count, loop, node(chart, HELIX, p, stop), NOTHING)
+    closing = formulas.multiloop_closing(tables, strand, i, j)
+    return _add(chart, count, closing, node(chart, LOOP, i + 1, j), NOTHING)
+
+
+@helper
+def _stretch_rules(molecule: Molecule, chart: Chart, kind: int, i: int, j: int) -> int:
+    """The rules of PART, LOOP, GAP and EXTERIOR: what base i begins, and what follows it."""
+    tables, strand = molecule.tables, molecule.strand
+    if i == j:
+        return _add(chart, 0, 0, NOTHING, NOTHING) if kind >= GAP else 0
+    after_helix = after_knot = kind
+    if kind == EXTERIOR:
+        base = knot = 0
+    elif kind == GAP:
+        base, knot = tables.gap_base, tables.knot_in_knot
+    else:
+        base, knot = tables.multiloop_base, tables.knot_in_loop
+        after_helix, after_knot = PART if kind == LOOP else REST, REST
+    count = 0
+    if may_stay_unpaired(molecule, i, i + 1):
+        count = _add(chart, count, base, node(chart, kind, i + 1, j), NOTHING)
+    for stop in chart.helix_stops[i]:
+        if stop > j:
+            break
+        if kind == EXTERIOR:
+            branch = formulas.exterior_branch(tables, strand, i, stop - 1)
+        elif kind == GAP:
+            branch = formulas.gap_branch(tables, strand, i, stop - 1)
+        else:
+            branch = formulas.multiloop_branch(tables, strand, i, stop - 1)
+        count = _add(chart, count, branch, node(chart, HELIX, i, stop), node(chart, after_helix, stop, j))
+    for stop in chart.knot_stops[i]:
+        if stop > j:
+            break
+        count = _add(chart, count, knot, node(chart, KNOT, i, stop), node(chart, after_knot, stop, j))
+    return count
+
+
+@helper
+def _add(chart: Chart, count: int, energy: int, first: int, second: int) -> int:
+    chart.rules[count, ENERGY] = energy
+    chart.rules[count, FIRST] = first
+    chart.rules[count, SECOND] = second
+    return count + 1

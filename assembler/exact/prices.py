@@ -1,0 +1,184 @@
+"""Prices for single arms, such that no fragment costs less than its two arms together.
+
+Each base has a price. A 3′ arm costs the sum over its bases, and a 5′ arm the least that this
+leaves of any fragment that has it. Any base prices give valid arm prices; subgradient steps only
+look for those under which the cheapest tiling of a suffix is as dear as it can be.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from assembler.exact.fragments import Library
+from assembler.folding.addresses import by_address
+from assembler.folding.compiler import helper
+from assembler.folding.molecule import Energies, Indices, Molecule
+from energy.thermo.tables import IMPOSSIBLE, INFINITE, Integers, Tables
+
+_START_PRICE = -40.0
+_STEPS = 25
+_FIRST_STEP, _STEP_DECAY = 12.0, 0.15
+_TRIAL, _KEPT, _GRADIENT = range(3)
+AFTER_3, AFTER_5 = 0, 1  # the kind of arm on the left of a segment
+
+
+@by_address
+class Pieces(NamedTuple):
+    """What a tiling is made of: arms, and the unpaired bases, branches and knots of gaps."""
+
+    arm3_at: Indices  # [start, stop]: the number of that 3′ arm, or −1
+    arm3_of: Indices  # by fragment
+    arm3_start: Integers
+    arm3_stop: Integers
+    first_arm3: Integers  # [base]: the first 3′ arm that starts here or later
+    price5: Energies  # by 5′ arm
+    price3: Energies  # by 3′ arm
+    filler_count: Integers  # [start]
+    filler_stop: Integers  # [start, filler]
+    filler_price: Integers
+
+
+@by_address
+class Tuning(NamedTuple):
+    base_prices: NDArray[np.float64]  # [_TRIAL | _KEPT | _GRADIENT, base]
+    price_before: Integers  # [base]: running sum of the rounded base prices
+    cheapest_with: Integers  # [5′ arm]: the fragment that sets its price
+    suffix: Integers  # [AFTER_3 | AFTER_5, base]: the cheapest tiling from here to the end
+    choice: Integers  # [base]: its first piece, as (stop, 5′ arm or −1, whether a 3′ arm)
+
+
+def new_pieces(library: Library, width: int) -> tuple[Pieces, Tuning]:
+    arm3_at = np.full((width, width), -1, np.int32)
+    arm3_at[library.start3, library.stop3] = 0
+    start, stop = np.nonzero(arm3_at == 0)
+    arm3_at[start, stop] = np.arange(len(start))
+    arms5 = len(library.arm_first) - 1
+    pieces = Pieces(
+        arm3_at,
+        arm3_at[library.start3, library.stop3],
+        start.copy(),
+        stop.copy(),
+        np.searchsorted(start, np.arange(width + 1)),
+        np.empty(arms5, np.int32),
+        np.empty(len(start), np.int32),
+        np.zeros(width, np.int64),
+        np.empty((width, width), np.int64),
+        np.empty((width, width), np.int64),
+    )
+    tuning = Tuning(
+        np.full((3, width), _START_PRICE),
+        np.zeros(width, np.int64),
+        np.empty(arms5, np.int64),
+        np.empty((2, width), np.int64),
+        np.empty((width, 2, 3), np.int64),
+    )
+    return pieces, tuning
+
+
+@helper
+def stem_price(tables: Tables) -> int:
+    """The least that one more stem adds to a knot: it brings a crossing or a cut."""
+    return tables.extra_stem + min(tables.mu_c, tables.band_cut)
+
+
+@helper
+def flush_gain(tables: Tables) -> int:
+    """What an empty gap from a 5′ to a 3′ arm may save."""
+    return max(0, -tables.flush)
+
+
+@helper
+def price_arms(molecule: Molecule, library: Library, pieces: Pieces, tuning: Tuning, start: int) -> None:
+    """Set the arm prices for the fragments that begin at `start` or later."""
+    prices = tuning.base_prices
+    dearest = -INFINITE
+    for step in range(_STEPS):
+        _split_fragments(molecule, library, pieces, tuning, start, prices[_TRIAL])
+        cost = _tile_suffix(molecule, library, pieces, tuning, start)
+        if cost > dearest:
+            dearest = cost
+            for base in range(molecule.length):
+                prices[_KEPT, base] = prices[_TRIAL, base]
+        if cost > IMPOSSIBLE or not _move_prices(library, tuning, start, _FIRST_STEP / (1 + _STEP_DECAY * step)):
+            break
+    for base in range(molecule.length):
+        prices[_TRIAL, base] = prices[_KEPT, base]
+    _split_fragments(molecule, library, pieces, tuning, start, prices[_KEPT])
+    # Raise each 3′ arm as far as its fragments allow.
+    pieces.price3[:] = INFINITE
+    for arm in range(library.first_arm[start], len(pieces.price5)):
+        for fragment in range(library.arm_first[arm], library.arm_first[arm + 1]):
+            left = library.energy[fragment] + stem_price(molecule.tables) - pieces.price5[arm]
+            arm3 = pieces.arm3_of[fragment]
+            pieces.price3[arm3] = min(pieces.price3[arm3], left)
+
+
+@helper
+def _split_fragments(
+    molecule: Molecule, library: Library, pieces: Pieces, tuning: Tuning, start: int, prices: NDArray[np.float64]
+) -> None:
+    before = tuning.price_before
+    before[start] = 0
+    for base in range(start, molecule.length):
+        before[base + 1] = before[base] + int(prices[base])
+    for arm3 in range(pieces.first_arm3[start], len(pieces.price3)):
+        pieces.price3[arm3] = before[pieces.arm3_stop[arm3]] - before[pieces.arm3_start[arm3]]
+    for arm in range(library.first_arm[start], len(pieces.price5)):
+        least, cheapest = INFINITE, 0
+        for fragment in range(library.arm_first[arm], library.arm_first[arm + 1]):
+            left = library.energy[fragment] - pieces.price3[pieces.arm3_of[fragment]]
+            if left < least:
+                least, cheapest = left, fragment
+        pieces.price5[arm], tuning.cheapest_with[arm] = least + stem_price(molecule.tables), cheapest
+
+
+@helper
+def _tile_suffix(molecule: Molecule, library: Library, pieces: Pieces, tuning: Tuning, start: int) -> int:
+    suffix = tuning.suffix
+    suffix[AFTER_3, molecule.length] = suffix[AFTER_5, molecule.length] = 0
+    for base in range(molecule.length - 1, start - 1, -1):
+        least, stop, arm5 = INFINITE, base + 1, -1
+        for filler in range(pieces.filler_count[base]):
+            end = pieces.filler_stop[base, filler]
+            if pieces.filler_price[base, filler] + suffix[AFTER_3, end] < least:
+                least, stop = pieces.filler_price[base, filler] + suffix[AFTER_3, end], end
+        for arm in range(library.first_arm[base], library.first_arm[base + 1]):
+            end = library.stop5[library.arm_first[arm]]
+            if pieces.price5[arm] + suffix[AFTER_5, end] < least:
+                least, stop, arm5 = pieces.price5[arm] + suffix[AFTER_5, end], end, arm
+        least3, stop3 = INFINITE, base + 1
+        for arm in range(pieces.first_arm3[base], pieces.first_arm3[base + 1]):
+            end = pieces.arm3_stop[arm]
+            if pieces.price3[arm] + suffix[AFTER_3, end] < least3:
+                least3, stop3 = pieces.price3[arm] + suffix[AFTER_3, end], end
+        for left in range(2):
+            with3 = least3 - left * flush_gain(molecule.tables)
+            suffix[left, base] = min(least, with3)
+            choice = tuning.choice[base, left]
+            choice[0], choice[1], choice[2] = (stop3, -1, 1) if with3 < least else (stop, arm5, 0)
+    cost: int = suffix[AFTER_3, start]
+    return cost
+
+
+@helper
+def _move_prices(library: Library, tuning: Tuning, start: int, step: float) -> bool:
+    """Raise the bases of the tiling's 3′ arms, and lower those that its 5′ arms count on."""
+    gradient = tuning.base_prices[_GRADIENT]
+    gradient[:] = 0
+    base, left = start, AFTER_3
+    while base < len(gradient) - 1:
+        stop, arm5 = tuning.choice[base, left, 0], tuning.choice[base, left, 1]
+        if tuning.choice[base, left, 2]:
+            for covered in range(base, stop):
+                gradient[covered] += 1
+        if arm5 >= 0:
+            fragment = tuning.cheapest_with[arm5]
+            for covered in range(library.start3[fragment], library.stop3[fragment]):
+                gradient[covered] -= 1
+        base, left = stop, AFTER_5 if arm5 >= 0 else AFTER_3
+    moved = False
+    for base in range(start, len(gradient)):
+        tuning.base_prices[_TRIAL, base] += step * gradient[base]
+        moved |= gradient[base] != 0
+    return moved

@@ -1,0 +1,1 @@
+"""What every method shares: the checked problem, compilation and results. Private."""

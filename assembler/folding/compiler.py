@@ -1,0 +1,95 @@
+"""How kernels are compiled and cached.
+
+Kernels never allocate: Python hands them every array. That lets numba leave out reference
+counting, which is dear in inner loops.
+"""
+
+import hashlib
+import inspect
+import os
+import threading
+import time
+import warnings
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.extending import register_jitable
+
+import energy
+from assembler.folding.addresses import by_address
+from assembler.folding.deadline import Compilation
+from energy.thermo import formulas
+from energy.thermo.tables import Strand, Tables
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+_COMPILED_FOLDERS = (
+    Path(energy.__file__).with_name("thermo"),
+    *(Path(__file__).parents[1] / name for name in ("folding", "exact", "weights", "sampler")),
+)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and cache it on disk."""
+    folder = cache_folder()
+    # numba picks the cache's place when it decorates, so other users of it are not affected.
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        return cast(Function, numba.njit(cache=bool(folder), nogil=True, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+def helper(function: Function) -> Function:
+    """Let kernels call a function. From Python it stays plain Python."""
+    return cast(Function, register_jitable(**_OPTIONS)(function))
+
+
+@cache
+def cache_folder() -> Path | None:
+    """A folder named after the content of all compiled sources.
+
+    numba only watches a kernel's own file. This name changes with any of its callees too.
+    """
+    digest = hashlib.sha256()
+    for source in sorted(path for folder in _COMPILED_FOLDERS for path in folder.glob("*.py")):
+        digest.update(source.read_bytes())
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    folder = Path(numba.config.CACHE_DIR or home, "genusfold", digest.hexdigest()[:16])
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        if os.access(folder, os.W_OK):
+            return folder
+    except OSError:
+        pass
+    warnings.warn(
+        f"cannot write {folder}, so every run compiles anew; set NUMBA_CACHE_DIR to a writable folder",
+        stacklevel=1,
+    )
+    return None
+
+
+class _CompilationTimer(event.Listener):  # type: ignore[misc]
+    """numba holds one lock while it compiles or loads, and takes it again for callees."""
+
+    _thread = threading.local()
+
+    def on_start(self, _: Any) -> None:
+        self._thread.__dict__.setdefault("starts", []).append((time.monotonic(), Compilation.seconds))
+
+    def on_end(self, _: Any) -> None:
+        # Counting from the total at the start keeps overlapping waits from adding up twice.
+        start, seconds = self._thread.starts.pop()
+        Compilation.seconds = max(Compilation.seconds, seconds + time.monotonic() - start)
+
+
+event.register("numba:compiler_lock", _CompilationTimer())
+by_address(Tables)
+by_address(Strand)
+for _, _formula in inspect.getmembers(formulas, inspect.isfunction):
+    helper(_formula)

@@ -1,0 +1,132 @@
+"""What folding returns. Importing this needs no compiler."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from assembler.folding.problem import Problem
+from energy import Model, Structure, Topology, classify
+from energy.errors import check_integer, check_number
+from energy.structures.structure import as_structure, from_partners
+
+_MAX_SAMPLES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """The best structure found. `proven` means that no admissible structure has a lower energy."""
+
+    sequence: str
+    structure: Structure
+    energy: float
+    method: str
+    proven: bool
+    model: Model
+
+    @cached_property
+    def topology(self) -> Topology:
+        return classify(self.structure)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Prediction {self.structure} {self.energy:.2f} kcal/mol, {self.topology.label}, "
+            f"{self.method}, {'proven' if self.proven else 'not proven'}>"
+        )
+
+
+@dataclass(frozen=True)
+class WeightedStructure:
+    structure: Structure
+    energy: float
+    probability: float
+
+
+class Weights(Protocol):
+    """What a method knows of the ensemble, beyond the figures in `Ensemble`."""
+
+    def probability(self, structure: Structure) -> float: ...
+    def structures(self, within: float, limit: int | None) -> list[WeightedStructure]: ...
+    def sample(self, count: int, seed: int) -> list[Structure]: ...
+
+    @property
+    def topologies(self) -> dict[str, tuple[float, float]]:
+        """The probability of each label, and its standard error."""
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    """Boltzmann weights over all admissible structures, knotted ones included.
+
+    Under Monte Carlo, probabilities are frequencies, and `free_energy` and `window` are None.
+    """
+
+    mfe: Prediction
+    converged: bool
+    free_energy: float | None
+    window: float | None
+    _pair_probabilities: NDArray[np.float64]
+    _weights: Weights
+
+    @property
+    def method(self) -> str:
+        return self.mfe.method
+
+    @property
+    def pair_probabilities(self) -> NDArray[np.float64]:
+        """A symmetric, read-only array with a row and a column for each base."""
+        view = self._pair_probabilities.view()
+        view.flags.writeable = False
+        return view
+
+    @property
+    def centroid(self) -> Structure:
+        """The pairs with a probability above one half."""
+        # Two rivals at one half each may both round up, and would then share a base.
+        likely = np.argwhere(np.triu(self._pair_probabilities) > 0.5 + 1e-9)
+        return Structure(len(self.mfe.sequence), likely.tolist())
+
+    @property
+    def topologies(self) -> dict[str, float]:
+        """The probability of each topology's label, the likeliest first."""
+        return {label: estimate[0] for label, estimate in self._ranked_topologies()}
+
+    @property
+    def topology_errors(self) -> dict[str, float]:
+        """The standard error that sampling leaves in each of `topologies`."""
+        return {label: estimate[1] for label, estimate in self._ranked_topologies()}
+
+    def probability(self, structure: Structure | str) -> float:
+        """Zero for a structure that is inadmissible, or breaks the constraint or `max_genus`."""
+        return self._weights.probability(as_structure(structure, len(self.mfe.sequence)))
+
+    def structures(self, within: float = 2.0, limit: int | None = 100) -> list[WeightedStructure]:
+        """The best `limit` structures within `within` kcal/mol of the best, in order."""
+        limit = None if limit is None else check_integer("limit", limit)
+        return self._weights.structures(check_number("within", within, 0), limit)
+
+    def sample(self, count: int, *, seed: int = 0) -> list[Structure]:
+        """Draw structures by their probability."""
+        return self._weights.sample(check_integer("count", count, 0, _MAX_SAMPLES), check_integer("seed", seed))
+
+    def _ranked_topologies(self) -> list[tuple[str, tuple[float, float]]]:
+        return sorted(self._weights.topologies.items(), key=lambda item: (-item[1][0], item[0]))
+
+    def __repr__(self) -> str:
+        free_energy = "" if self.free_energy is None else f"{self.free_energy:.2f} kcal/mol, "
+        return f"<Ensemble {free_energy}{'' if self.converged else 'not '}converged, mfe={self.mfe!r}>"
+
+
+def prediction_of(problem: Problem, structure: Structure, energy: int, *, proven: bool) -> Prediction:
+    return Prediction(problem.sequence, structure, int(energy) / 100, problem.method, proven, problem.model)
+
+
+def structures_of(rows: Iterable[NDArray[np.int16]]) -> list[Structure]:
+    """Turn rows of partners into structures, making each distinct one only once."""
+    made: dict[bytes, Structure] = {}
+    return [
+        made.get(key := row.tobytes()) or made.setdefault(key, from_partners(row.tolist())) for row in rows
+    ]

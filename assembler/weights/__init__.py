@@ -1,0 +1,1 @@
+"""Boltzmann weights over the structures that the exact search keeps. Private."""

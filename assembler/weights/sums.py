@@ -1,0 +1,89 @@
+"""The inside and outside passes over a forest.
+
+A node's weight is taken relative to its own best derivation. It then lies between 1 and the
+number of its derivations, so nothing overflows at any temperature or length.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from assembler.folding.addresses import by_address
+from assembler.folding.compiler import kernel
+from assembler.weights.forest import IS_KNOT, Forest
+from energy.thermo.tables import INFINITE, Integers
+
+Floats = NDArray[np.float64]
+
+
+@by_address
+class Sums(NamedTuple):
+    least: Integers  # by node: the energy of its best derivation
+    weight: Floats  # by node
+    nested: Floats  # by node: the share of its weight that has no knot
+    knotted: Floats  # the rest, summed apart so that either may be tiny
+    share: Floats  # by edge: its part of its node's weight
+    share_so_far: Floats  # the running sum within the node
+
+
+def sum_inside(forest: Forest, thermal_energy: float) -> Sums:
+    nodes, edges = len(forest.pair), len(forest.energy)
+    sums = Sums._make([np.empty(nodes, np.int64), *map(np.zeros, [nodes] * 3 + [edges] * 2)])
+    _inside(forest, sums, 100 * thermal_energy)
+    return sums
+
+
+def free_energy(sums: Sums, thermal_energy: float) -> float:
+    return float(sums.least[-1] / 100 - thermal_energy * math.log(sums.weight[-1]))
+
+
+def pair_probabilities(forest: Forest, sums: Sums) -> Floats:
+    visits = np.zeros(len(forest.pair))
+    visits[-1] = 1
+    _outside(forest, sums, visits)
+    forms_pair = forest.pair >= 0
+    upper = np.bincount(forest.pair[forms_pair], visits[forms_pair], forest.width**2)
+    upper = upper.reshape(forest.width, forest.width)[:-1, :-1]
+    return np.asarray(upper + upper.T, np.float64)
+
+
+@kernel
+def _inside(forest: Forest, sums: Sums, thermal_energy: float) -> None:
+    for node in range(len(forest.pair)):
+        edges = range(forest.first_edge[node], forest.first_edge[node + 1])
+        least = INFINITE
+        for edge in edges:
+            energy, weight = forest.energy[edge] + 0, 1.0
+            for tail in forest.tails[forest.first_tail[edge] : forest.first_tail[edge + 1]]:
+                energy += sums.least[tail]
+                weight *= sums.weight[tail]
+            least = min(least, energy)
+            sums.share[edge], sums.share_so_far[edge] = weight, energy
+        total = 0.0
+        for edge in edges:
+            sums.share[edge] *= math.exp((least - sums.share_so_far[edge]) / thermal_energy)
+            total += sums.share[edge]
+        sums.least[node], sums.weight[node] = least, total
+        so_far = 0.0
+        for edge in edges:
+            sums.share[edge] /= total
+            so_far += sums.share[edge]
+            sums.share_so_far[edge] = so_far
+            nested = sums.share[edge]
+            for tail in forest.tails[forest.first_tail[edge] : forest.first_tail[edge + 1]]:
+                sums.knotted[node] += nested * sums.knotted[tail]
+                nested *= sums.nested[tail]
+            sums.nested[node] += nested
+        if forest.pair[node] == IS_KNOT:
+            sums.nested[node], sums.knotted[node] = 0.0, 1.0
+
+
+@kernel
+def _outside(forest: Forest, sums: Sums, visits: Floats) -> None:
+    """Let the probability that a derivation visits each node flow down from the root."""
+    for node in range(len(forest.pair) - 1, -1, -1):
+        for edge in range(forest.first_edge[node], forest.first_edge[node + 1]):
+            for tail in forest.tails[forest.first_tail[edge] : forest.first_tail[edge + 1]]:
+                visits[tail] += visits[node] * sums.share[edge]
