@@ -2,12 +2,30 @@
 
 from assembler.folding.api import boltzmann, compatibility_graph, predict
 from assembler.folding.results import Ensemble, Prediction, WeightedStructure
+from assembler.formats.reading import read
+from assembler.formats.record import Record
+from assembler.formats.writing import write
+from assembler.studies.comparison import Comparison, Scores, compare
+from assembler.studies.pictures import draw
+from assembler.studies.scanning import Hit, scan
+from assembler.studies.screens import Outcome, predict_many
 
 __all__ = [
+    "Comparison",
     "Ensemble",
+    "Hit",
+    "Outcome",
     "Prediction",
+    "Record",
+    "Scores",
     "WeightedStructure",
     "boltzmann",
+    "compare",
     "compatibility_graph",
+    "draw",
     "predict",
+    "predict_many",
+    "read",
+    "scan",
+    "write",
 ]

@@ -1,11 +1,16 @@
-"""The error for whatever a user can get wrong, and the checks on plain values."""
+"""The error for whatever a user can get wrong, the checks on plain values, and warnings."""
 
 import math
-from collections.abc import Collection
+import warnings
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from numbers import Integral, Real
 from typing import TypeVar
 
 T = TypeVar("T")
+
+_COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
 class InputError(ValueError):
@@ -42,6 +47,26 @@ def check_type(name: str, value: object, kind: type[T]) -> T:
     if not isinstance(value, kind):
         raise InputError(f"{name} is {value!r:.60}, but must be of type {kind.__name__}")
     return value
+
+
+def warn(message: str) -> None:
+    """Issue a `UserWarning`, unless this thread is collecting them."""
+    collected = _COLLECTED.get()
+    if collected is None:
+        warnings.warn(message, stacklevel=4)
+    else:
+        collected.append(message)
+
+
+@contextmanager
+def collecting_warnings() -> Iterator[list[str]]:
+    """Unlike `warnings.catch_warnings`, this is safe among threads."""
+    collected: list[str] = []
+    token = _COLLECTED.set(collected)
+    try:
+        yield collected
+    finally:
+        _COLLECTED.reset(token)
 
 
 def _describe_range(low: float, high: float) -> str:

@@ -32,7 +32,9 @@ def text_lines(path: FilePath) -> Iterator[str]:
     """
     try:
         with ExitStack() as opened:
-            raw: Any = sys.stdin.buffer if path == "-" else opened.enter_context(open(_path(path), "rb"))
+            raw: Any = (
+                sys.stdin.buffer if path == "-" else opened.enter_context(open(_path(path), "rb"))
+            )
             if raw.peek(2)[:2] == b"\x1f\x8b":
                 raw = opened.enter_context(gzip.open(raw))
             encoding = _encoding(raw.peek(64)[:64])

@@ -1,9 +1,8 @@
 """Sequences as people type them, and the one form that the program works on."""
 
 import re
-import warnings
 
-from energy.errors import InputError, check_type
+from energy.errors import InputError, check_type, warn
 
 BASES = "ACGU"
 AMBIGUOUS = "NRYSWKMBDHV"
@@ -20,7 +19,7 @@ def clean_sequence(text: str) -> str:
     >>> clean_sequence("5'-ggct 10 nacc-3'")
     'GGCUNACC'
     """
-    letters = _LAYOUT.sub("", _END_LABELS.sub("", check_type("sequence", text, str)))
+    letters = strip_layout(check_type("sequence", text, str))
     if not letters:
         raise InputError("the sequence is empty, but needs at least one base")
     if foreign := _FOREIGN.search(letters):
@@ -31,14 +30,18 @@ def clean_sequence(text: str) -> str:
     return letters.upper().replace("T", "U")
 
 
+def strip_layout(text: str) -> str:
+    """Remove what people put around and between the bases."""
+    return _LAYOUT.sub("", _END_LABELS.sub("", text))
+
+
 def warn_if_ambiguous(sequence: str) -> None:
     """Say once that the IUPAC codes of a clean sequence cannot pair."""
     if first := _AMBIGUOUS.search(sequence):
         count = len(_AMBIGUOUS.findall(sequence))
-        warnings.warn(
+        warn(
             f"ambiguous bases stay unpaired: {count} in all, "
-            f"the first {first.group()!r} at position {first.start() + 1}",
-            stacklevel=4,
+            f"the first {first.group()!r} at position {first.start() + 1}"
         )
 
 

@@ -12,7 +12,17 @@ from typing import NamedTuple
 import numpy as np
 
 from assembler.exact.fragments import Library
-from assembler.exact.grammar import ENERGY, FIRST, GAP, KNOT, Chart, best, list_rules, node, split_node
+from assembler.exact.grammar import (
+    ENERGY,
+    FIRST,
+    GAP,
+    KNOT,
+    Chart,
+    best,
+    list_rules,
+    node,
+    split_node,
+)
 from assembler.exact.prices import AFTER_3, AFTER_5, Pieces, flush_gain, stem_price
 from assembler.folding.addresses import by_address
 from assembler.folding.compiler import helper
@@ -59,7 +69,9 @@ def new_openings(library: Library, width: int) -> Openings:
 def row(bound: Bound, block: int, left: int, start: int) -> int:
     """The place of tiling[left][start, 0] in a block's table, were it stored."""
     first = block * BLOCK
-    place: int = bound.table_start[block] + (2 * (start - first) + left) * (bound.width - first) - first
+    place: int = (
+        bound.table_start[block] + (2 * (start - first) + left) * (bound.width - first) - first
+    )
     return place
 
 
@@ -87,7 +99,9 @@ def list_fillers(molecule: Molecule, chart: Chart, pieces: Pieces, start: int) -
 
 
 @helper
-def fill_tilings(molecule: Molecule, library: Library, pieces: Pieces, bound: Bound, block: int, start: int) -> None:
+def fill_tilings(
+    molecule: Molecule, library: Library, pieces: Pieces, bound: Bound, block: int, start: int
+) -> None:
     """Fill the rows of the segments that begin at `start`."""
     gain, width = flush_gain(molecule.tables), bound.width
     after3, after5 = row(bound, block, AFTER_3, start), row(bound, block, AFTER_5, start)
@@ -97,11 +111,27 @@ def fill_tilings(molecule: Molecule, library: Library, pieces: Pieces, bound: Bo
     for arm in range(pieces.first_arm3[start], pieces.first_arm3[start + 1]):
         if pieces.price3[arm] < IMPOSSIBLE:
             stop = pieces.arm3_stop[arm]
-            _relax(cells, after5, cells, row(bound, block, AFTER_3, stop), pieces.price3[arm] + 0, stop, width)
+            _relax(
+                cells,
+                after5,
+                cells,
+                row(bound, block, AFTER_3, stop),
+                pieces.price3[arm] + 0,
+                stop,
+                width,
+            )
     _relax(cells, after3, cells, after5, 0, start, width)
     for arm in range(library.first_arm[start], library.first_arm[start + 1]):
         stop = library.stop5[library.arm_first[arm]] + 0
-        _relax(cells, after3, cells, row(bound, block, AFTER_5, stop), pieces.price5[arm] + 0, stop, width)
+        _relax(
+            cells,
+            after3,
+            cells,
+            row(bound, block, AFTER_5, stop),
+            pieces.price5[arm] + 0,
+            stop,
+            width,
+        )
     for filler in range(pieces.filler_count[start]):
         stop, price = pieces.filler_stop[start, filler], pieces.filler_price[start, filler]
         _relax(cells, after3, cells, row(bound, block, AFTER_3, stop), price, stop, width)
@@ -112,7 +142,12 @@ def fill_tilings(molecule: Molecule, library: Library, pieces: Pieces, bound: Bo
 
 @helper
 def fill_openings(
-    molecule: Molecule, library: Library, pieces: Pieces, bound: Bound, openings: Openings, start: int
+    molecule: Molecule,
+    library: Library,
+    pieces: Pieces,
+    bound: Bound,
+    openings: Openings,
+    start: int,
 ) -> None:
     """Price the fragments at `start`, of any library, against the table of their block.
 
@@ -139,7 +174,9 @@ def fill_openings(
 
 
 @helper
-def _relax(target: Energies, at: int, source: Energies, origin: int, price: int, start: int, stop: int) -> None:
+def _relax(
+    target: Energies, at: int, source: Energies, origin: int, price: int, start: int, stop: int
+) -> None:
     """target[at + b] = min(itself, price + source[origin + b]), in a form that vectorises."""
     into, rest = target[at + start : at + stop], source[origin + start : origin + stop]
     for b in range(len(into)):

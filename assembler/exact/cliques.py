@@ -145,7 +145,12 @@ def _next_opening(space: Space, assembly: Assembly, depth: int) -> int:
             block = base // BLOCK
             if base == frame.stop or base % BLOCK == 0:
                 frame.beyond = _beyond_nearest(space, assembly, depth, block)
-            frame.bound = frame.cost + frame.overhead + best(space.chart, GAP, frame.stop, base) + frame.beyond
+            frame.bound = (
+                frame.cost
+                + frame.overhead
+                + best(space.chart, GAP, frame.stop, base)
+                + frame.beyond
+            )
             arm = library.first_arm[base + (frame.bound + openings.segment[base, limit] >= 0)]
         fragment = library.arm_first[arm]
         stop = library.stop5[fragment] + 0
@@ -205,12 +210,18 @@ def _close(space: Space, assembly: Assembly, knots: Knots, depth: int) -> int:
     frame, child = frames[depth], frames[depth + 1]
     child.open, child.stems, child.next_base = frame.open - 1, frame.stems, -1
     child.stem, child.left = reserved[depth, child.open, _STEM], AFTER_3
-    child.start, child.stop = reserved[depth, child.open, _START], reserved[depth, child.open, _STOP]
+    child.start, child.stop = (
+        reserved[depth, child.open, _START],
+        reserved[depth, child.open, _STOP],
+    )
     crosses = assembly.crosses[frame.stems]
     if crosses[child.stem] == 0:
         return 0
     gap = child.start - frame.stop
-    child.cost, child.overhead = frame.cost + best(space.chart, GAP, frame.stop, child.start), frame.overhead
+    child.cost, child.overhead = (
+        frame.cost + best(space.chart, GAP, frame.stop, child.start),
+        frame.overhead,
+    )
     if formulas.is_flush(frame.left == AFTER_5, False, gap):
         child.cost += tables.flush
     if frames[depth - 1].stem == child.stem and depth > 1:
@@ -219,7 +230,11 @@ def _close(space: Space, assembly: Assembly, knots: Knots, depth: int) -> int:
         if not formulas.strand_fits(tables, groove, before, arm, gap):
             return 0
         child.cost += formulas.groove_strain(tables, groove, before, arm, gap)
-    if frame.left == AFTER_3 and frame.stem == child.stem + 1 and crosses[frame.stem] == crosses[child.stem]:
+    if (
+        frame.left == AFTER_3
+        and frame.stem == child.stem + 1
+        and crosses[frame.stem] == crosses[child.stem]
+    ):
         # Parallel and this close, the two are one stem, which is a fragment of its own.
         outer, inner = assembly.fragment[child.stem], assembly.fragment[frame.stem]
         if space.library.start5[inner] - space.library.stop5[outer] + gap <= formulas.MAX_STEM_LOOP:
@@ -253,7 +268,9 @@ def _finish(space: Space, assembly: Assembly, knots: Knots, depth: int) -> None:
     knot, place = knots.total[0], node(space.chart, KNOT, progress.start, last.stop)
     for arm in range(depth):
         frame = assembly.frames[arm + 1]
-        knots.arms[knots.first_arm[knot] + arm] = 2 * assembly.fragment[frame.stem] + (frame.left == AFTER_3)
+        knots.arms[knots.first_arm[knot] + arm] = 2 * assembly.fragment[frame.stem] + (
+            frame.left == AFTER_3
+        )
     knots.node[knot], knots.energy[knot] = place, energy
     knots.first_arm[knot + 1] = knots.first_arm[knot] + depth
     knots.total[0] += 1
@@ -293,5 +310,7 @@ def _beyond_nearest(space: Space, assembly: Assembly, depth: int, block: int) ->
         assembly.tail[block, last] = least
     total: int = np.int64(assembly.tail[block, last])  # type: ignore[assignment]
     for k in range(1, assembly.frames[depth].open):
-        total += tiling(bound, block, AFTER_3, reserved[depth, k, _STOP], reserved[depth, k - 1, _START])
+        total += tiling(
+            bound, block, AFTER_3, reserved[depth, k, _STOP], reserved[depth, k - 1, _START]
+        )
     return total

@@ -88,7 +88,13 @@ def build_library(
     arm_first = np.flatnonzero(is_new_arm)
     first_arm = np.searchsorted(start5[arm_first[:-1]], np.arange(nested.width + 1))
     library = Library(
-        start5, i[inner] + 2, j[inner] - 1, j[outer] + 1, steps[step_of, ENERGY], arm_first, first_arm
+        start5,
+        i[inner] + 2,
+        j[inner] - 1,
+        j[outer] + 1,
+        steps[step_of, ENERGY],
+        arm_first,
+        first_arm,
     )
     return library, Chains(stacks, steps, step_of)
 
@@ -118,7 +124,10 @@ def _grow_chains(
             if reached == INFINITE:
                 continue
             # Starting at this stack is better, and stays so however the chain goes on.
-            if reached > stacks.opening[stack] + _freed_outside(nested, stacks, first, stack) + window:
+            if (
+                reached
+                > stacks.opening[stack] + _freed_outside(nested, stacks, first, stack) + window
+            ):
                 continue
             energy, best_end = reached + stacks.ending[stack], frontier[stack, _BEST_END]
             trimmed = INFINITE

@@ -22,13 +22,13 @@ from assembler.folding.addresses import by_address
 from assembler.folding.compiler import helper, kernel
 from assembler.folding.molecule import Energies, Molecule, clip, may_stay_unpaired, starts_stack
 from energy.thermo import formulas
-from energy.thermo.tables import INFINITE, Integers
+from energy.thermo.tables import INFINITE, Integers, Tables
 
 # A node needs only nodes that start later, or that start with it and come earlier in this list.
 NOTHING, PAIRED, HELIX, KNOT, PART, REST, LOOP, GAP, EXTERIOR = range(9)
 KINDS = 9
 ENERGY, FIRST, SECOND = range(3)
-_ROWS_PER_CALL = 64  # of the longest sequences, so that Ctrl-C is heard
+_ROWS_PER_CALL = 64  # few enough that Ctrl-C is heard on the longest sequences
 
 
 @by_address
@@ -36,7 +36,9 @@ class Chart(NamedTuple):
     """The least energy of every node."""
 
     best: Energies  # by node; node 0 is NOTHING and costs nothing
-    helix_stops: Integers  # [i]: ascending j of the possible HELIX nodes, then a stop beyond the end
+    helix_stops: (
+        Integers  # [i]: ascending j of the possible HELIX nodes, then a stop beyond the end
+    )
     knot_stops: Integers  # [i]: the same for KNOT
     rules: Integers  # where `list_rules` writes: [rule, ENERGY | FIRST | SECOND]
     width: int  # length + 1
@@ -54,9 +56,14 @@ def fold_nested(molecule: Molecule) -> Chart:
         width,
     )
     chart.best[NOTHING] = 0
-    for stop in range(width, 0, -_ROWS_PER_CALL):
-        fill_rows(molecule, chart, max(0, stop - _ROWS_PER_CALL), stop)
+    fill_chart(molecule, chart, width)
     return chart
+
+
+def fill_chart(molecule: Molecule, chart: Chart, stop: int) -> None:
+    """Fill the nodes that start before `stop`, with the knots that the chart holds."""
+    for end in range(stop, 0, -_ROWS_PER_CALL):
+        _fill_rows(molecule, chart, max(0, end - _ROWS_PER_CALL), end)
 
 
 @helper
@@ -86,19 +93,33 @@ def best(chart: Chart, kind: int, i: int, j: int) -> int:
 def rule_energy(chart: Chart, rule: int) -> int:
     """The least energy that a rule just listed can reach."""
     rules = chart.rules
-    return clip(rules[rule, ENERGY] + chart.best[rules[rule, FIRST]] + chart.best[rules[rule, SECOND]])
+    return clip(
+        rules[rule, ENERGY] + chart.best[rules[rule, FIRST]] + chart.best[rules[rule, SECOND]]
+    )
 
 
 @kernel
-def fill_rows(molecule: Molecule, chart: Chart, start: int, stop: int) -> None:
-    """Fill the nodes that start at stop − 1, …, start."""
+def _fill_rows(molecule: Molecule, chart: Chart, start: int, stop: int) -> None:
     for i in range(stop - 1, start - 1, -1):
         count = 0
         for j in range(i + 1, molecule.length):
             if starts_stack(molecule, i, j):
                 chart.helix_stops[i, count] = j + 1
                 count += 1
+        list_knot_stops(chart, i)
         fill_row(molecule, chart, i, i)
+
+
+@helper
+def list_knot_stops(chart: Chart, i: int) -> int:
+    """Offer the rules the knots that start at i, and return the number of their stops."""
+    count = 0
+    for j in range(i, chart.width):
+        if best(chart, KNOT, i, j) < INFINITE:
+            chart.knot_stops[i, count] = j
+            count += 1
+    chart.knot_stops[i, count] = chart.width
+    return count
 
 
 @helper
@@ -164,35 +185,47 @@ def _pair_rules(molecule: Molecule, chart: Chart, kind: int, i: int, j: int) -> 
 @helper
 def _stretch_rules(molecule: Molecule, chart: Chart, kind: int, i: int, j: int) -> int:
     """The rules of PART, LOOP, GAP and EXTERIOR: what base i begins, and what follows it."""
-    tables, strand = molecule.tables, molecule.strand
     if i == j:
         return _add(chart, 0, 0, NOTHING, NOTHING) if kind >= GAP else 0
-    after_helix = after_knot = kind
-    if kind == EXTERIOR:
-        base = knot = 0
-    elif kind == GAP:
-        base, knot = tables.gap_base, tables.knot_in_knot
-    else:
-        base, knot = tables.multiloop_base, tables.knot_in_loop
-        after_helix, after_knot = PART if kind == LOOP else REST, REST
+    base, knot = context_energies(molecule.tables, kind)
+    after_knot = kind if kind >= GAP else REST
+    after_helix = PART if kind == LOOP else after_knot
     count = 0
     if may_stay_unpaired(molecule, i, i + 1):
         count = _add(chart, count, base, node(chart, kind, i + 1, j), NOTHING)
     for stop in chart.helix_stops[i]:
         if stop > j:
             break
-        if kind == EXTERIOR:
-            branch = formulas.exterior_branch(tables, strand, i, stop - 1)
-        elif kind == GAP:
-            branch = formulas.gap_branch(tables, strand, i, stop - 1)
-        else:
-            branch = formulas.multiloop_branch(tables, strand, i, stop - 1)
-        count = _add(chart, count, branch, node(chart, HELIX, i, stop), node(chart, after_helix, stop, j))
+        branch = branch_energy(molecule, kind, i, stop - 1)
+        count = _add(
+            chart, count, branch, node(chart, HELIX, i, stop), node(chart, after_helix, stop, j)
+        )
     for stop in chart.knot_stops[i]:
         if stop > j:
             break
-        count = _add(chart, count, knot, node(chart, KNOT, i, stop), node(chart, after_knot, stop, j))
+        count = _add(
+            chart, count, knot, node(chart, KNOT, i, stop), node(chart, after_knot, stop, j)
+        )
     return count
+
+
+@helper
+def context_energies(tables: Tables, kind: int) -> tuple[int, int]:
+    """What an unpaired base and a knot cost in the exterior, a gap or a multiloop."""
+    if kind == EXTERIOR:
+        return 0, 0
+    if kind == GAP:
+        return tables.gap_base, tables.knot_in_knot
+    return tables.multiloop_base, tables.knot_in_loop
+
+
+@helper
+def branch_energy(molecule: Molecule, kind: int, i: int, j: int) -> int:
+    if kind == EXTERIOR:
+        return formulas.exterior_branch(molecule.tables, molecule.strand, i, j)
+    if kind == GAP:
+        return formulas.gap_branch(molecule.tables, molecule.strand, i, j)
+    return formulas.multiloop_branch(molecule.tables, molecule.strand, i, j)
 
 
 @helper

@@ -31,9 +31,13 @@ class CompatibilityGraph(nx.Graph):  # type: ignore[misc]
     chains: Chains
 
 
-def build_graph(molecule: Molecule, nested: Chart, window: float, deadline: Deadline) -> CompatibilityGraph:
+def build_graph(
+    molecule: Molecule, nested: Chart, window: float, deadline: Deadline
+) -> CompatibilityGraph:
     graph = CompatibilityGraph()
-    graph.library, graph.chains = build_library(molecule, nested, link_stacks(molecule), in_hundredths(window), deadline)
+    graph.library, graph.chains = build_library(
+        molecule, nested, link_stacks(molecule), in_hundredths(window), deadline
+    )
     graph._node = _Nodes(graph.library, graph.chains)
     graph._adj = _Adjacency(graph.library)
     nx.freeze(graph)

@@ -26,7 +26,9 @@ class Knots(NamedTuple):
 
 
 def new_knots() -> Knots:
-    return Knots(*(np.zeros(size, np.int32) for size in (256, 256, 256, 1024)), np.zeros(1, np.int64))
+    return Knots(
+        *(np.zeros(size, np.int32) for size in (256, 256, 256, 1024)), np.zeros(1, np.int64)
+    )
 
 
 def with_room(knots: Knots) -> Knots:
@@ -35,7 +37,9 @@ def with_room(knots: Knots) -> Knots:
         return knots
     if len(knots.arms) >= MAX_ARMS:
         raise OutOfBudget("the memory limit")
-    return Knots(*(np.concatenate([array, np.empty_like(array)]) for array in knots[:-1]), knots.total)  # type: ignore[call-arg,arg-type]
+    return Knots(
+        *(np.concatenate([array, np.empty_like(array)]) for array in knots[:-1]), knots.total
+    )  # type: ignore[call-arg,arg-type]
 
 
 @helper

@@ -9,19 +9,38 @@ from dataclasses import dataclass
 import numpy as np
 
 from assembler.exact import cliques
-from assembler.exact.bound import BLOCK, fill_openings, fill_tilings, list_fillers, new_bound, new_openings
+from assembler.exact.bound import (
+    BLOCK,
+    fill_openings,
+    fill_tilings,
+    list_fillers,
+    new_bound,
+    new_openings,
+)
 from assembler.exact.cliques import ANY_KNOT, NO_KNOT, Assembly, Space, new_assembly
 from assembler.exact.grammar import (
-    EXTERIOR, GAP, KNOT, LOOP, PAIRED, PART, Chart, best, exists, fill_row, fill_rows,
+    EXTERIOR,
+    GAP,
+    LOOP,
+    PAIRED,
+    PART,
+    Chart,
+    best,
+    exists,
+    fill_chart,
+    fill_row,
+    list_knot_stops,
 )
 from assembler.exact.graph import CompatibilityGraph
-from assembler.exact.knots import Knots, new_knots, with_room
+from assembler.exact.knots import Knots, gap_before, new_knots, with_room
 from assembler.exact.prices import Pieces, Tuning, new_pieces, price_arms
+from assembler.exact.traceback import trace_pairs
 from assembler.folding.compiler import helper, kernel
 from assembler.folding.deadline import Deadline, OutOfBudget
 from assembler.folding.molecule import Energies, Molecule, may_stay_unpaired
+from energy.structures.diagram import Pair
 from energy.thermo import formulas
-from energy.thermo.tables import IMPOSSIBLE, INFINITE, Integers
+from energy.thermo.tables import IMPOSSIBLE, Integers
 
 
 @dataclass(frozen=True)
@@ -35,8 +54,24 @@ class Search:
     steps: int
     stopped_by: str | None
 
+    def pairs(self, number: int) -> list[Pair]:
+        """The pairs of the best derivation of a node."""
+        return trace_pairs(self.space.molecule, self.space.chart, number, self.knot_pairs)
 
-def search_optimum(molecule: Molecule, nested: Chart, graph: CompatibilityGraph, deadline: Deadline) -> Search:
+    def knot_pairs(self, number: int) -> list[Pair]:
+        knots, space = self.knots, self.space
+        knot = np.flatnonzero(knots.node[: knots.total[0]] == number)[-1]
+        pairs = []
+        for place in range(knots.first_arm[knot] + 1, knots.first_arm[knot + 1]):
+            pairs += self.pairs(int(gap_before(space.library, space.chart, knots, place)))
+            if knots.arms[place] & 1:
+                pairs += self.graph.nodes[knots.arms[place] >> 1]["pairs"]
+        return pairs
+
+
+def search_optimum(
+    molecule: Molecule, nested: Chart, graph: CompatibilityGraph, deadline: Deadline
+) -> Search:
     library, width = graph.library, nested.width
     chart = nested._replace(best=nested.best.copy(), knot_stops=nested.knot_stops.copy())
     pieces, tuning = new_pieces(library, width)
@@ -52,9 +87,7 @@ def search_optimum(molecule: Molecule, nested: Chart, graph: CompatibilityGraph,
     except OutOfBudget as limit:
         # The knots found so far still count, in structures that are otherwise nested.
         stopped_by = str(limit)
-        start = int(assembly.progress[0].start)
-        list_knot_stops(chart, start)
-        fill_rows(molecule, chart, 0, start + 1)
+        fill_chart(molecule, chart, int(assembly.progress[0].start) + 1)
     return Search(graph, space, pieces, knots, int(assembly.progress[0].steps), stopped_by)
 
 
@@ -80,7 +113,9 @@ def _prepare(space: Space, pieces: Pieces, room: Integers) -> None:
 
 
 @kernel
-def _run(space: Space, pieces: Pieces, tuning: Tuning, assembly: Assembly, knots: Knots, room: Integers) -> bool:
+def _run(
+    space: Space, pieces: Pieces, tuning: Tuning, assembly: Assembly, knots: Knots, room: Integers
+) -> bool:
     """Go on with the pass, and say whether it is over."""
     molecule, chart, progress = space.molecule, space.chart, assembly.progress[0]
     pause = cliques.pause_at(assembly)
@@ -136,18 +171,6 @@ def _to_beat(alternative: int, surcharge: int) -> int:
     if surcharge > IMPOSSIBLE:
         return NO_KNOT
     return ANY_KNOT if alternative > IMPOSSIBLE else alternative - surcharge
-
-
-@helper
-def list_knot_stops(chart: Chart, i: int) -> int:
-    """Offer the grammar the knots that start at i, and return the number of their stops."""
-    count = 0
-    for j in range(i, chart.width):
-        if best(chart, KNOT, i, j) < INFINITE:
-            chart.knot_stops[i, count] = j
-            count += 1
-    chart.knot_stops[i, count] = chart.width
-    return count
 
 
 @helper

@@ -3,6 +3,10 @@
 Each base has a price. A 3′ arm costs the sum over its bases, and a 5′ arm the least that this
 leaves of any fragment that has it. Any base prices give valid arm prices; subgradient steps only
 look for those under which the cheapest tiling of a suffix is as dear as it can be.
+
+Two choices make the prices hold up deep in the search. The mean of the late steps is used, since
+the best single step fits only the root. And prices drift down, which moves a fragment's gain to
+its 3′ arm: the bound sees exactly when a 5′ arm is lost, but a lost 3′ arm only through its price.
 """
 
 from typing import NamedTuple
@@ -17,9 +21,10 @@ from assembler.folding.molecule import Energies, Indices, Molecule
 from energy.thermo.tables import IMPOSSIBLE, INFINITE, Integers, Tables
 
 _START_PRICE = -40.0
-_STEPS = 25
-_FIRST_STEP, _STEP_DECAY = 12.0, 0.15
-_TRIAL, _KEPT, _GRADIENT = range(3)
+_STEPS = 16
+_FIRST_STEP, _STEP_DECAY = 60.0, 0.15
+_DRIFT = 0.1
+_TRIAL, _MEAN, _GRADIENT = range(3)
 AFTER_3, AFTER_5 = 0, 1  # the kind of arm on the left of a segment
 
 
@@ -41,7 +46,7 @@ class Pieces(NamedTuple):
 
 @by_address
 class Tuning(NamedTuple):
-    base_prices: NDArray[np.float64]  # [_TRIAL | _KEPT | _GRADIENT, base]
+    base_prices: NDArray[np.float64]  # [_TRIAL | _MEAN | _GRADIENT, base]
     price_before: Integers  # [base]: running sum of the rounded base prices
     cheapest_with: Integers  # [5′ arm]: the fragment that sets its price
     suffix: Integers  # [AFTER_3 | AFTER_5, base]: the cheapest tiling from here to the end
@@ -89,22 +94,18 @@ def flush_gain(tables: Tables) -> int:
 
 
 @helper
-def price_arms(molecule: Molecule, library: Library, pieces: Pieces, tuning: Tuning, start: int) -> None:
+def price_arms(
+    molecule: Molecule, library: Library, pieces: Pieces, tuning: Tuning, start: int
+) -> None:
     """Set the arm prices for the fragments that begin at `start` or later."""
     prices = tuning.base_prices
-    dearest = -INFINITE
     for step in range(_STEPS):
         _split_fragments(molecule, library, pieces, tuning, start, prices[_TRIAL])
-        cost = _tile_suffix(molecule, library, pieces, tuning, start)
-        if cost > dearest:
-            dearest = cost
-            for base in range(molecule.length):
-                prices[_KEPT, base] = prices[_TRIAL, base]
-        if cost > IMPOSSIBLE or not _move_prices(library, tuning, start, _FIRST_STEP / (1 + _STEP_DECAY * step)):
-            break
+        _tile_suffix(molecule, library, pieces, tuning, start)
+        _move_prices(library, tuning, start, step)
     for base in range(molecule.length):
-        prices[_TRIAL, base] = prices[_KEPT, base]
-    _split_fragments(molecule, library, pieces, tuning, start, prices[_KEPT])
+        prices[_TRIAL, base] = prices[_MEAN, base]
+    _split_fragments(molecule, library, pieces, tuning, start, prices[_MEAN])
     # Raise each 3′ arm as far as its fragments allow.
     pieces.price3[:] = INFINITE
     for arm in range(library.first_arm[start], len(pieces.price5)):
@@ -116,7 +117,12 @@ def price_arms(molecule: Molecule, library: Library, pieces: Pieces, tuning: Tun
 
 @helper
 def _split_fragments(
-    molecule: Molecule, library: Library, pieces: Pieces, tuning: Tuning, start: int, prices: NDArray[np.float64]
+    molecule: Molecule,
+    library: Library,
+    pieces: Pieces,
+    tuning: Tuning,
+    start: int,
+    prices: NDArray[np.float64],
 ) -> None:
     before = tuning.price_before
     before[start] = 0
@@ -130,11 +136,16 @@ def _split_fragments(
             left = library.energy[fragment] - pieces.price3[pieces.arm3_of[fragment]]
             if left < least:
                 least, cheapest = left, fragment
-        pieces.price5[arm], tuning.cheapest_with[arm] = least + stem_price(molecule.tables), cheapest
+        pieces.price5[arm], tuning.cheapest_with[arm] = (
+            least + stem_price(molecule.tables),
+            cheapest,
+        )
 
 
 @helper
-def _tile_suffix(molecule: Molecule, library: Library, pieces: Pieces, tuning: Tuning, start: int) -> int:
+def _tile_suffix(
+    molecule: Molecule, library: Library, pieces: Pieces, tuning: Tuning, start: int
+) -> None:
     suffix = tuning.suffix
     suffix[AFTER_3, molecule.length] = suffix[AFTER_5, molecule.length] = 0
     for base in range(molecule.length - 1, start - 1, -1):
@@ -157,12 +168,10 @@ def _tile_suffix(molecule: Molecule, library: Library, pieces: Pieces, tuning: T
             suffix[left, base] = min(least, with3)
             choice = tuning.choice[base, left]
             choice[0], choice[1], choice[2] = (stop3, -1, 1) if with3 < least else (stop, arm5, 0)
-    cost: int = suffix[AFTER_3, start]
-    return cost
 
 
 @helper
-def _move_prices(library: Library, tuning: Tuning, start: int, step: float) -> bool:
+def _move_prices(library: Library, tuning: Tuning, start: int, step: int) -> None:
     """Raise the bases of the tiling's 3′ arms, and lower those that its 5′ arms count on."""
     gradient = tuning.base_prices[_GRADIENT]
     gradient[:] = 0
@@ -177,8 +186,8 @@ def _move_prices(library: Library, tuning: Tuning, start: int, step: float) -> b
             for covered in range(library.start3[fragment], library.stop3[fragment]):
                 gradient[covered] -= 1
         base, left = stop, AFTER_5 if arm5 >= 0 else AFTER_3
-    moved = False
+    size = _FIRST_STEP / (1 + _STEP_DECAY * step)
+    trial, mean = tuning.base_prices[_TRIAL], tuning.base_prices[_MEAN]
     for base in range(start, len(gradient)):
-        tuning.base_prices[_TRIAL, base] += step * gradient[base]
-        moved |= gradient[base] != 0
-    return moved
+        trial[base] += size * (gradient[base] - _DRIFT)
+        mean[base] += (trial[base] - mean[base]) / max(1, step + 1 - _STEPS // 3)

@@ -1,17 +1,18 @@
 """The exact method, from a checked problem to its prediction."""
 
-import warnings
 from dataclasses import dataclass
 
 from assembler.exact.grammar import Chart, fold_nested, root
 from assembler.exact.graph import build_graph
 from assembler.exact.optimum import Search, search_optimum
-from assembler.exact.traceback import best_structure
+from assembler.exact.traceback import trace_pairs
 from assembler.folding.clashes import unmet_constraint
 from assembler.folding.deadline import Deadline, OutOfBudget
 from assembler.folding.molecule import Molecule, molecule_for
 from assembler.folding.problem import Problem
 from assembler.folding.results import Prediction, prediction_of
+from energy import Structure
+from energy.errors import warn
 from energy.thermo.tables import IMPOSSIBLE
 
 
@@ -31,9 +32,8 @@ def solve(problem: Problem, deadline: Deadline) -> Solution:
     if solution is None:
         raise unmet_constraint(problem, lambda easier: try_to_solve(easier, deadline) is not None)
     if solution.stopped_by:
-        warnings.warn(
-            f"the search reached {solution.stopped_by}: this is the best structure so far, not a proven one",
-            stacklevel=3,
+        warn(
+            f"the search reached {solution.stopped_by}: this is the best structure so far, not a proven one"
         )
     return solution
 
@@ -42,7 +42,7 @@ def try_to_solve(problem: Problem, deadline: Deadline) -> Solution | None:
     """Return None if it is proven that no structure meets the constraint."""
     molecule = molecule_for(problem)
     chart = nested = fold_nested(molecule)
-    search, found, stopped_by = None, None, None
+    search, stopped_by = None, None
     if molecule.max_genus > 0:
         try:
             graph = build_graph(molecule, nested, 0, deadline)
@@ -51,11 +51,19 @@ def try_to_solve(problem: Problem, deadline: Deadline) -> Solution | None:
         else:
             search = search_optimum(molecule, nested, graph, deadline)
             chart, stopped_by = search.space.chart, search.stopped_by
-            found = search.knots, graph.library, graph.chains
     energy = chart.best[root(chart)]
     if energy > IMPOSSIBLE:
         if stopped_by:
-            raise TimeoutError(f"the search reached {stopped_by} before any structure met the constraint")
+            raise TimeoutError(
+                f"the search reached {stopped_by} before any structure met the constraint"
+            )
         return None
-    prediction = prediction_of(problem, best_structure(molecule, chart, found), energy, proven=not stopped_by)
+    pairs = (
+        search.pairs(root(chart))
+        if search
+        else trace_pairs(molecule, chart, root(chart), lambda _: [])
+    )
+    prediction = prediction_of(
+        problem, Structure(molecule.length, pairs), energy, proven=not stopped_by
+    )
     return Solution(prediction, molecule, nested, search, stopped_by)

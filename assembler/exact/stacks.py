@@ -61,7 +61,9 @@ def _fill_links(molecule: Molecule, stacks: Stacks, number: Integers) -> None:
                     may_stay_unpaired(molecule, i + 1, p) and may_stay_unpaired(molecule, q + 1, j)
                 ):
                     continue
-                energy = formulas.link(tables, strand, i, j, p, q) + formulas.stem_loop(tables, i, j, p, q)
+                energy = formulas.link(tables, strand, i, j, p, q) + formulas.stem_loop(
+                    tables, i, j, p, q
+                )
                 if not along:
                     energy += formulas.link(tables, strand, p, q, p + 1, q - 1)
                 if energy < IMPOSSIBLE:

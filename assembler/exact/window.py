@@ -14,11 +14,22 @@ from assembler.exact import cliques
 from assembler.exact.bound import fill_openings, new_openings
 from assembler.exact.cliques import ANY_KNOT, NO_KNOT, Assembly, Space, new_assembly
 from assembler.exact.grammar import (
-    ENERGY, EXTERIOR, FIRST, HELIX, KNOT, NOTHING, SECOND, Chart, exists, list_rules, node, root,
+    ENERGY,
+    EXTERIOR,
+    FIRST,
+    KNOT,
+    NOTHING,
+    SECOND,
+    Chart,
+    exists,
+    list_knot_stops,
+    list_rules,
+    node,
+    root,
 )
 from assembler.exact.graph import CompatibilityGraph
 from assembler.exact.knots import Knots, gap_before, new_knots, with_room
-from assembler.exact.optimum import Search, list_knot_stops
+from assembler.exact.optimum import Search
 from assembler.exact.prices import Pieces
 from assembler.folding.compiler import helper, kernel
 from assembler.folding.deadline import Deadline
@@ -26,11 +37,15 @@ from assembler.folding.molecule import Energies, Molecule, clip
 from energy.thermo.tables import IMPOSSIBLE, INFINITE
 
 
-def search_window(search: Search, graph: CompatibilityGraph, window: int, deadline: Deadline) -> tuple[Chart, Knots]:
+def search_window(
+    search: Search, graph: CompatibilityGraph, window: int, deadline: Deadline
+) -> tuple[Chart, Knots]:
     """Search the graph of this window. Raises `OutOfBudget` if the list cannot be completed."""
     old = search.space
     chart = old.chart._replace(best=old.chart.best.copy(), knot_stops=old.chart.knot_stops.copy())
-    space = old._replace(library=graph.library, chart=chart, openings=new_openings(graph.library, chart.width))
+    space = old._replace(
+        library=graph.library, chart=chart, openings=new_openings(graph.library, chart.width)
+    )
     outside = np.full_like(chart.best, INFINITE)
     outside[root(chart)] = 0
     ceiling = int(chart.best[root(chart)]) + window
@@ -42,7 +57,9 @@ def search_window(search: Search, graph: CompatibilityGraph, window: int, deadli
 
 
 @kernel
-def _run(space: Space, pieces: Pieces, assembly: Assembly, knots: Knots, outside: Energies, ceiling: int) -> bool:
+def _run(
+    space: Space, pieces: Pieces, assembly: Assembly, knots: Knots, outside: Energies, ceiling: int
+) -> bool:
     """Go on with the pass, and say whether it is over."""
     molecule, chart, progress = space.molecule, space.chart, assembly.progress[0]
     pause = cliques.pause_at(assembly)
@@ -57,7 +74,9 @@ def _run(space: Space, pieces: Pieces, assembly: Assembly, knots: Knots, outside
             _pass_inwards(molecule, chart, outside, i)
             for j in range(i, chart.width):
                 around = outside[node(chart, KNOT, i, j)]
-                assembly.target[j] = NO_KNOT if around > IMPOSSIBLE else min(ANY_KNOT, ceiling + 1 - around)
+                assembly.target[j] = (
+                    NO_KNOT if around > IMPOSSIBLE else min(ANY_KNOT, ceiling + 1 - around)
+                )
             cliques.begin(space, assembly)
         first = knots.total[0]
         finished = cliques.advance(space, assembly, knots, pause)

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from assembler.folding.deadline import Deadline, OutOfBudget
-from assembler.folding.problem import DEFAULT_TIME_LIMIT, EXACT, Problem, check_problem
+from assembler.folding.problem import DEFAULT_TIME_LIMIT, EXACT, check_options, check_problem
 from assembler.folding.results import Ensemble, Prediction
 from energy import InputError, Model
 from energy.errors import check_number
@@ -38,7 +38,17 @@ def predict(
     >>> predict("GGCGCGGCACCGUCCGCGGAACAAACGG", model=Model.named("paper"))
     <Prediction ..(((((..[[[[)))))......]]]] -12.58 kcal/mol, ABAB, exact, proven>
     """
-    return best_of(check_problem(sequence, model, max_genus, constraint, shape, method, time_limit, seed))
+    options = check_options(
+        model=model, max_genus=max_genus, method=method, time_limit=time_limit, seed=seed
+    )
+    problem = check_problem(sequence, constraint, shape, options)
+    if problem.method == EXACT:
+        from assembler.exact.solve import solve
+
+        return solve(problem, Deadline(problem.time_limit)).prediction
+    from assembler.sampler.solve import sample_optimum
+
+    return sample_optimum(problem, Deadline(problem.time_limit)).prediction
 
 
 def boltzmann(
@@ -62,14 +72,19 @@ def boltzmann(
     >>> round(ensemble.probability(ensemble.mfe.structure), 2)
     0.96
     """
-    problem = check_problem(sequence, model, max_genus, constraint, shape, method, time_limit, seed)
+    options = check_options(
+        model=model,
+        max_genus=max_genus,
+        method=method,
+        time_limit=time_limit,
+        seed=seed,
+        window=window,
+    )
+    problem = check_problem(sequence, constraint, shape, options)
     if problem.method == EXACT:
-        window = None if window is None else check_number("window", window, 0)
         from assembler.weights.ensemble import exact_ensemble
 
-        return exact_ensemble(problem, window)
-    if window is not None:
-        raise InputError(f"window is {window}, but the monte-carlo method has no window")
+        return exact_ensemble(problem)
     from assembler.sampler.ensemble import sampled_ensemble
 
     return sampled_ensemble(problem)
@@ -88,7 +103,7 @@ def compatibility_graph(
     Its nodes are the stems that a structure within `window` kcal/mol of the best may need, each
     with its `pairs` and `energy`. An edge joins two that do not overlap, and says if it `crosses`.
     """
-    problem = check_problem(sequence, model, None, constraint, shape, EXACT, math.inf, 0)
+    problem = check_problem(sequence, constraint, shape, check_options(model=model, method=EXACT))
     window = check_number("window", window, 0)
     from assembler.exact.grammar import fold_nested
     from assembler.exact.graph import build_graph
@@ -99,13 +114,3 @@ def compatibility_graph(
         return build_graph(molecule, fold_nested(molecule), window, Deadline(math.inf))
     except OutOfBudget as limit:
         raise InputError(f"window is {window}, but its graph passes {limit}") from None
-
-
-def best_of(problem: Problem) -> Prediction:
-    if problem.method == EXACT:
-        from assembler.exact.solve import solve
-
-        return solve(problem, Deadline(problem.time_limit)).prediction
-    from assembler.sampler.solve import sample_optimum
-
-    return sample_optimum(problem)

@@ -80,7 +80,9 @@ class _CompilationTimer(event.Listener):  # type: ignore[misc]
     _thread = threading.local()
 
     def on_start(self, _: Any) -> None:
-        self._thread.__dict__.setdefault("starts", []).append((time.monotonic(), Compilation.seconds))
+        self._thread.__dict__.setdefault("starts", []).append(
+            (time.monotonic(), Compilation.seconds)
+        )
 
     def on_end(self, _: Any) -> None:
         # Counting from the total at the start keeps overlapping waits from adding up twice.
@@ -88,6 +90,17 @@ class _CompilationTimer(event.Listener):  # type: ignore[misc]
         Compilation.seconds = max(Compilation.seconds, seconds + time.monotonic() - start)
 
 
+class _CompilationHerald(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: Any) -> None:
+        announce, Compilation.announce = Compilation.announce, None
+        if announce:
+            announce()
+
+    def on_end(self, _: Any) -> None:
+        """Nothing is said afterwards."""
+
+
+event.register("numba:compile", _CompilationHerald())
 event.register("numba:compiler_lock", _CompilationTimer())
 by_address(Tables)
 by_address(Strand)

@@ -9,7 +9,15 @@ from assembler.folding.addresses import by_address
 from assembler.folding.compiler import helper
 from assembler.folding.constraints import allowed_pairing
 from assembler.folding.problem import Problem
-from energy.thermo.tables import IMPOSSIBLE, INFINITE, Integers, Strand, Tables, strand_for, tables_for
+from energy.thermo.tables import (
+    IMPOSSIBLE,
+    INFINITE,
+    Integers,
+    Strand,
+    Tables,
+    strand_for,
+    tables_for,
+)
 
 Energies = NDArray[np.int32]
 Indices = NDArray[np.int32]

@@ -18,15 +18,22 @@ DEFAULT_TIME_LIMIT = 60.0
 
 
 @dataclass(frozen=True)
-class Problem:
-    sequence: str
+class Options:
+    """What does not depend on the sequence."""
+
     model: Model
     max_genus: int | None
-    constraint: str | None
-    shape: tuple[float, ...] | None
     method: str
     time_limit: float
     seed: int
+    window: float | None
+
+
+@dataclass(frozen=True)
+class Problem(Options):
+    sequence: str
+    constraint: str | None
+    shape: tuple[float, ...] | None
 
     def allows(self, structure: Structure) -> bool:
         """Whether a structure meets the constraint and the cap on the genus."""
@@ -36,37 +43,47 @@ class Problem:
             return False
         if self.constraint is None:
             return True
-        return set(forced_pairs(self.constraint, len(structure))) <= set(structure.pairs) and not any(
+        return set(forced_pairs(self.constraint, len(structure))) <= set(
+            structure.pairs
+        ) and not any(
             mark == ("|" if other < 0 else "x")
             for mark, other in zip(self.constraint, partners(structure), strict=True)
         )
 
 
-def check_problem(
-    sequence: str,
-    model: Model | None,
-    max_genus: int | None,
-    constraint: str | None,
-    shape: Iterable[float] | None,
-    method: str,
-    time_limit: float,
-    seed: int,
-) -> Problem:
-    sequence = clean_sequence(sequence)
-    if constraint is not None:
-        forced_pairs(constraint, len(sequence))
-    problem = Problem(
-        sequence,
+def check_options(
+    *,
+    model: Model | None = None,
+    max_genus: int | None = None,
+    method: str = "auto",
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    window: float | None = None,
+) -> Options:
+    return Options(
         as_model(model),
         None if max_genus is None else check_integer("max_genus", max_genus),
-        constraint,
-        None if shape is None else check_shape(shape, len(sequence)),
-        _choose_method(check_choice("method", method, METHODS), len(sequence)),
+        check_choice("method", method, METHODS),
         check_number("time_limit", time_limit, 0),
         check_integer("seed", seed),
+        None if window is None else check_number("window", window, 0),
     )
+
+
+def check_problem(
+    sequence: str, constraint: str | None, shape: Iterable[float] | None, options: Options
+) -> Problem:
+    sequence = clean_sequence(sequence)
+    method = _choose_method(options.method, len(sequence))
+    if method == MONTE_CARLO and options.window is not None:
+        raise InputError(f"window is {options.window}, but the monte-carlo method has no window")
+    if constraint is not None:
+        forced_pairs(constraint, len(sequence))
+    shape = None if shape is None else check_shape(shape, len(sequence))
     warn_if_ambiguous(sequence)
-    return problem
+    return Problem(
+        **vars(options) | {"method": method}, sequence=sequence, constraint=constraint, shape=shape
+    )
 
 
 def _choose_method(method: str, length: int) -> str:

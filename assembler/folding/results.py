@@ -13,7 +13,7 @@ from energy import Model, Structure, Topology, classify
 from energy.errors import check_integer, check_number
 from energy.structures.structure import as_structure, from_partners
 
-_MAX_SAMPLES = 1_000_000
+MAX_SAMPLES = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -110,23 +110,32 @@ class Ensemble:
 
     def sample(self, count: int, *, seed: int = 0) -> list[Structure]:
         """Draw structures by their probability."""
-        return self._weights.sample(check_integer("count", count, 0, _MAX_SAMPLES), check_integer("seed", seed))
+        return self._weights.sample(
+            check_integer("count", count, 0, MAX_SAMPLES), check_integer("seed", seed)
+        )
 
     def _ranked_topologies(self) -> list[tuple[str, tuple[float, float]]]:
         return sorted(self._weights.topologies.items(), key=lambda item: (-item[1][0], item[0]))
 
     def __repr__(self) -> str:
         free_energy = "" if self.free_energy is None else f"{self.free_energy:.2f} kcal/mol, "
-        return f"<Ensemble {free_energy}{'' if self.converged else 'not '}converged, mfe={self.mfe!r}>"
+        return (
+            f"<Ensemble {free_energy}{'' if self.converged else 'not '}converged, mfe={self.mfe!r}>"
+        )
 
 
-def prediction_of(problem: Problem, structure: Structure, energy: int, *, proven: bool) -> Prediction:
-    return Prediction(problem.sequence, structure, int(energy) / 100, problem.method, proven, problem.model)
+def prediction_of(
+    problem: Problem, structure: Structure, energy: int, *, proven: bool
+) -> Prediction:
+    return Prediction(
+        problem.sequence, structure, int(energy) / 100, problem.method, proven, problem.model
+    )
 
 
 def structures_of(rows: Iterable[NDArray[np.int16]]) -> list[Structure]:
     """Turn rows of partners into structures, making each distinct one only once."""
     made: dict[bytes, Structure] = {}
     return [
-        made.get(key := row.tobytes()) or made.setdefault(key, from_partners(row.tolist())) for row in rows
+        made.get(key := row.tobytes()) or made.setdefault(key, from_partners(row.tolist()))
+        for row in rows
     ]

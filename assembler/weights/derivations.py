@@ -20,7 +20,9 @@ ANY, KNOTTED, NESTED = range(3)  # what a sampled derivation is conditioned on
 _SAMPLES_PER_CALL = 5000
 
 
-def draw(forest: Forest, sums: Sums, number: int, seed: int, condition: int = ANY) -> NDArray[np.int16]:
+def draw(
+    forest: Forest, sums: Sums, number: int, seed: int, condition: int = ANY
+) -> NDArray[np.int16]:
     """Return one row a sample, with j at place i for each of its pairs and −1 elsewhere."""
     samples = np.full((number, forest.width - 1), -1, np.int16)
     waiting, state = np.empty((4 * forest.width, 2), np.int64), random_state(seed)
@@ -59,14 +61,21 @@ def ranked(forest: Forest, sums: Sums) -> Iterator[tuple[int, Structure]]:
             (node, waiting), edge, rank = waiting, edges[rank], 0
             if forest.pair[node] >= 0:
                 pairs += (int(forest.pair[node]),)
-            for tail in forest.tails[forest.first_tail[edge] : forest.first_tail[edge + 1]].tolist():
+            for tail in forest.tails[
+                forest.first_tail[edge] : forest.first_tail[edge + 1]
+            ].tolist():
                 waiting = tail, waiting
         yield energy, Structure(forest.width - 1, [divmod(pair, forest.width) for pair in pairs])
 
 
 @kernel
 def _draw(
-    forest: Forest, sums: Sums, condition: int, state: RandomState, waiting: Integers, samples: NDArray[np.int16]
+    forest: Forest,
+    sums: Sums,
+    condition: int,
+    state: RandomState,
+    waiting: Integers,
+    samples: NDArray[np.int16],
 ) -> None:
     for sample in range(len(samples)):
         waiting[0, 0], waiting[0, 1], size = len(forest.pair) - 1, condition, 1
@@ -82,7 +91,9 @@ def _draw(
                 edge, first_knotted = _draw_edge_given(forest, sums, node, wanted, uniform(state))
             for place in range(forest.first_tail[edge], forest.first_tail[edge + 1]):
                 waiting[size, 0] = forest.tails[place]
-                waiting[size, 1] = NESTED if place < first_knotted else KNOTTED if place == first_knotted else ANY
+                waiting[size, 1] = (
+                    NESTED if place < first_knotted else KNOTTED if place == first_knotted else ANY
+                )
                 size += 1
 
 
@@ -100,7 +111,9 @@ def _draw_edge(forest: Forest, sums: Sums, node: int, chance: float) -> int:
 
 
 @helper
-def _draw_edge_given(forest: Forest, sums: Sums, node: int, wanted: int, chance: float) -> tuple[int, int]:
+def _draw_edge_given(
+    forest: Forest, sums: Sums, node: int, wanted: int, chance: float
+) -> tuple[int, int]:
     """Choose an edge and the place of its first tail with a knot, which lies past all if NESTED."""
     left = chance * (sums.knotted[node] if wanted == KNOTTED else sums.nested[node])
     chosen = -1, -1

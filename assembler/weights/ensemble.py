@@ -1,7 +1,6 @@
 """The exact method's ensemble: all nested structures, and the knots within a growing window."""
 
 import math
-import warnings
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -23,6 +22,7 @@ from assembler.weights import derivations
 from assembler.weights.forest import Forest, grow_forest
 from assembler.weights.sums import Sums, free_energy, pair_probabilities, sum_inside
 from energy import InputError, Structure, classify, evaluate
+from energy.errors import warn
 from energy.thermo.tables import in_hundredths, thermal_energy
 
 FIRST_WINDOW, WINDOW_STEP = 4.0, 2.0
@@ -30,14 +30,14 @@ CONVERGED_GROWTH = 0.01
 TOPOLOGY_SAMPLES = 2000
 
 
-def exact_ensemble(problem: Problem, window: float | None) -> Ensemble:
-    deadline = Deadline(problem.time_limit)
+def exact_ensemble(problem: Problem) -> Ensemble:
+    deadline, window = Deadline(problem.time_limit), problem.window
     solution = solve(problem, deadline)
     weights, converged = None, False
     try:
         for width in _windows(window if solution.molecule.max_genus else math.inf):
             before = weights.free_energy if weights else math.inf
-            weights = _weigh_window(problem, solution, width, deadline)
+            weights = weigh_window(problem, solution, width, deadline)
             growth = (before - weights.free_energy) / thermal_energy(problem.model)
             converged = width == math.inf or growth < math.log1p(CONVERGED_GROWTH)
             if converged and window is None:
@@ -46,9 +46,16 @@ def exact_ensemble(problem: Problem, window: float | None) -> Ensemble:
         weights, converged = weights or _weigh_found(problem, solution), False
         weights.may_widen = False
         if solution.prediction.proven:
-            warnings.warn(f"the ensemble reached {limit} before it converged", stacklevel=3)
+            warn(f"the ensemble reached {limit} before it converged")
     pairs = pair_probabilities(weights.forest, weights.sums)
-    return Ensemble(solution.prediction, converged, weights.free_energy, max(0.0, weights.window), pairs, weights)
+    return Ensemble(
+        solution.prediction,
+        converged,
+        weights.free_energy,
+        max(0.0, weights.window),
+        pairs,
+        weights,
+    )
 
 
 def _windows(window: float | None) -> Iterator[float]:
@@ -59,21 +66,27 @@ def _windows(window: float | None) -> Iterator[float]:
     return iter(sorted(step for step in steps if step >= 0))
 
 
-def _weigh_window(problem: Problem, solution: Solution, window: float, deadline: Deadline) -> "ForestWeights":
+def weigh_window(
+    problem: Problem, solution: Solution, window: float, deadline: Deadline
+) -> "ForestWeights":
     if solution.stopped_by:
         raise OutOfBudget(solution.stopped_by)
     if solution.search is None:
         return _weigh_found(problem, solution)
     graph = build_graph(solution.molecule, solution.nested, window, deadline)
     chart, knots = search_window(solution.search, graph, in_hundredths(window), deadline)
-    return ForestWeights(problem, grow_forest(solution.molecule, chart, knots, graph.library, graph.chains), window)
+    return ForestWeights(
+        problem, grow_forest(solution.molecule, chart, knots, graph.library, graph.chains), window
+    )
 
 
 def _weigh_found(problem: Problem, solution: Solution) -> "ForestWeights":
     """Use only the knots that the search for the optimum met: all, if knots are ruled out."""
     molecule, search = solution.molecule, solution.search
     if search:
-        forest = grow_forest(molecule, search.space.chart, search.knots, search.graph.library, search.graph.chains)
+        forest = grow_forest(
+            molecule, search.space.chart, search.knots, search.graph.library, search.graph.chains
+        )
     else:
         chains = Chains(link_stacks(molecule), np.empty((0, 5), np.int32), np.empty(0, np.int64))
         forest = grow_forest(molecule, solution.nested, new_knots(), NO_FRAGMENTS, chains)
@@ -103,7 +116,9 @@ class ForestWeights:
         nested, knotted = float(self.sums.nested[-1]), float(self.sums.knotted[-1])
         estimates = {"nested": (min(1.0, nested), 0.0)} if nested else {}
         if knotted:
-            samples = derivations.draw(self.forest, self.sums, TOPOLOGY_SAMPLES, self.problem.seed, derivations.KNOTTED)
+            samples = derivations.draw(
+                self.forest, self.sums, TOPOLOGY_SAMPLES, self.problem.seed, derivations.KNOTTED
+            )
             labels: Counter[str] = Counter()
             for structure, times in Counter(structures_of(samples)).items():
                 labels[classify(structure).label] += times
@@ -120,7 +135,9 @@ class ForestWeights:
             score = evaluate(problem.sequence, structure, model=problem.model, shape=problem.shape)
         except InputError:
             return 0.0
-        return self._weight_of(score.total) if score.admissible and problem.allows(structure) else 0.0
+        return (
+            self._weight_of(score.total) if score.admissible and problem.allows(structure) else 0.0
+        )
 
     def sample(self, count: int, seed: int) -> list[Structure]:
         return structures_of(derivations.draw(self.forest, self.sums, count, seed))
@@ -131,15 +148,20 @@ class ForestWeights:
             try:
                 found = self._widen_for(within, limit)
             except OutOfBudget as reason:
-                warnings.warn(f"the list of structures may have gaps: it reached {reason}", stacklevel=3)
-        return [WeightedStructure(structure, energy / 100, self._weight_of(energy / 100)) for energy, structure in found]
+                warn(f"the list of structures may have gaps: it reached {reason}")
+        return [
+            WeightedStructure(structure, energy / 100, self._weight_of(energy / 100))
+            for energy, structure in found
+        ]
 
     def _best(self, within: float, limit: int | None) -> list[tuple[int, Structure]]:
         ceiling = self.sums.least[-1] + in_hundredths(within)
         ranked = derivations.ranked(self.forest, self.sums)
         return list(islice(takewhile(lambda entry: entry[0] <= ceiling, ranked), limit))
 
-    def _is_complete(self, found: list[tuple[int, Structure]], within: float, limit: int | None) -> bool:
+    def _is_complete(
+        self, found: list[tuple[int, Structure]], within: float, limit: int | None
+    ) -> bool:
         if limit == 0 or within <= self.window:
             return True
         return len(found) == limit and found[-1][0] - found[0][0] <= 100 * self.window
@@ -151,8 +173,10 @@ class ForestWeights:
         deadline = Deadline(self.problem.time_limit)
         solution, window = solve(self.problem, deadline), self.window
         while True:
-            window = min(within, window + max(WINDOW_STEP, window / 4) if window < 50 and limit else within)
-            wider = _weigh_window(self.problem, solution, window, deadline)
+            window = min(
+                within, window + max(WINDOW_STEP, window / 4) if window < 50 and limit else within
+            )
+            wider = weigh_window(self.problem, solution, window, deadline)
             if wider._is_complete(found := wider._best(within, limit), within, limit):
                 return found
 

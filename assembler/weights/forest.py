@@ -47,7 +47,9 @@ class _Stems(NamedTuple):
     chain: Indices  # by stack: the node of the chains from there to the last stack in hand
 
 
-def grow_forest(molecule: Molecule, chart: Chart, knots: Knots, library: Library, chains: Chains) -> Forest:
+def grow_forest(
+    molecule: Molecule, chart: Chart, knots: Knots, library: Library, chains: Chains
+) -> Forest:
     count = int(knots.total[0])
     arms = knots.arms[: knots.first_arm[count]]
     is_used = np.zeros(2 * len(library.energy), bool)
@@ -60,7 +62,10 @@ def grow_forest(molecule: Molecule, chart: Chart, knots: Knots, library: Library
         used[order],
         steps[order, fragments.FIRST_STACK],
         steps[order, fragments.LAST_STACK],
-        *(np.full(size, _ABSENT, np.int32) for size in (len(library.energy), stack_count, stack_count)),
+        *(
+            np.full(size, _ABSENT, np.int32)
+            for size in (len(library.energy), stack_count, stack_count)
+        ),
     )
     # The search lists a node's knots in scattered order; the forest needs them together.
     by_node = np.argsort(knots.node[:count], kind="stable")
@@ -70,7 +75,9 @@ def grow_forest(molecule: Molecule, chart: Chart, knots: Knots, library: Library
     while spare < MAX_ARMS:
         edges = spare + count
         sizes = spare, spare, edges, edges, 2 * spare + 2 * len(arms)
-        forest = Forest._make([*(np.zeros(size, np.int32) for size in sizes), np.zeros(4, np.int64), chart.width])
+        forest = Forest._make(
+            [*(np.zeros(size, np.int32) for size in sizes), np.zeros(4, np.int64), chart.width]
+        )
         number = np.full(len(chart.best), _ABSENT, np.int32)
         _add_stems(forest, chains.stacks, stems)
         _add_chart(forest, molecule, chart, library, knots, by_node, first_knot, stems.node, number)
@@ -96,7 +103,9 @@ def _add_stems(forest: Forest, stacks: Stacks, stems: _Stems) -> None:
     """Give each fragment a node that sums over every chain between its first and last stack."""
     for stack in range(len(stacks.i)):
         _end_edge(forest, 0)
-        stems.outer_pair[stack] = _end_node(forest, stacks.i[stack] * forest.width + stacks.j[stack])
+        stems.outer_pair[stack] = _end_node(
+            forest, stacks.i[stack] * forest.width + stacks.j[stack]
+        )
     start = 0
     while start < len(stems.last):
         last, stop, lowest = stems.last[start], start, stems.first[start]
@@ -119,7 +128,9 @@ def _add_stems(forest: Forest, stacks: Stacks, stems: _Stems) -> None:
             first = stems.first[stem]
             _add_tail(forest, stems.chain[first])
             _end_edge(forest, stacks.opening[first])
-            stems.node[stems.fragment[stem]] = _end_node(forest, stacks.i[first] * forest.width + stacks.j[first])
+            stems.node[stems.fragment[stem]] = _end_node(
+                forest, stacks.i[first] * forest.width + stacks.j[first]
+            )
         start = stop
 
 
@@ -152,7 +163,11 @@ def _add_chart(
 @helper
 def _add_rule(forest: Forest, rule: Integers, number: Indices) -> None:
     first, second = rule[FIRST], rule[SECOND]
-    if rule[ENERGY] > IMPOSSIBLE or (first and number[first] < 0) or (second and number[second] < 0):
+    if (
+        rule[ENERGY] > IMPOSSIBLE
+        or (first and number[first] < 0)
+        or (second and number[second] < 0)
+    ):
         return
     if first:
         _add_tail(forest, number[first])
@@ -163,7 +178,13 @@ def _add_rule(forest: Forest, rule: Integers, number: Indices) -> None:
 
 @helper
 def _add_knot(
-    forest: Forest, chart: Chart, library: Library, knots: Knots, knot: int, stem_node: Indices, number: Indices
+    forest: Forest,
+    chart: Chart,
+    library: Library,
+    knots: Knots,
+    knot: int,
+    stem_node: Indices,
+    number: Indices,
 ) -> None:
     """The edge costs what is left of the knot's energy without its best chains and gaps."""
     energy = knots.energy[knot] + 0

@@ -82,4 +82,6 @@ def _largest_nested_set(knot: list[Pair]) -> list[Pair]:
             own = len(groups[band]) << count | 1 << (count - 1 - band)
             band_score[band] = own + best_within(opened_at[band] + 1, place)
     chosen = best_within(0, len(ends))
-    return [pair for k, group in enumerate(groups) if chosen >> (count - 1 - k) & 1 for pair in group]
+    return [
+        pair for k, group in enumerate(groups) if chosen >> (count - 1 - k) & 1 for pair in group
+    ]

@@ -6,7 +6,7 @@ two pairs, each read from inside the loop; `hairpin.9-12` is every hairpin of 9 
 
 from collections.abc import Iterable, Iterator
 from functools import cache
-from itertools import combinations_with_replacement, product
+from itertools import combinations_with_replacement, pairwise, product
 from typing import Any
 
 import numpy as np
@@ -52,7 +52,7 @@ def _name_entries() -> Iterator[tuple[str, list[Entries]]]:
         yield table, [(table, (...,))]
     for table, starts in _SIZE_CLASSES.items():
         yield table, [(table, (...,))]
-        for start, stop in zip(starts, starts[1:], strict=False):
+        for start, stop in pairwise(starts):
             sizes = f"{start}" if stop == start + 1 else f"{start}-{stop - 1}"
             yield f"{table}.{sizes}", [(table, (slice(start, stop),))]
     for (first, a), (second, b) in combinations_with_replacement(_PAIRS.items(), 2):

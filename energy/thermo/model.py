@@ -33,7 +33,9 @@ _MAY_BE_INFINITE = (
 )  # fmt: skip
 _LARGEST_TERM = 1000  # kcal/mol; keeps every sum inside the search's 32-bit tables
 _RANGES: dict[str, tuple[float, float]] = {
-    **{name: (0 if name in NOT_NEGATIVE else -_LARGEST_TERM, _LARGEST_TERM) for name in KNOT_FIELDS},
+    **{
+        name: (0 if name in NOT_NEGATIVE else -_LARGEST_TERM, _LARGEST_TERM) for name in KNOT_FIELDS
+    },
     "longest_link": (1, 1000),
     "temperature": (0, 100),
     "shape_slope": (-20, 20),
@@ -179,7 +181,9 @@ def _check_corrections(corrections: Any) -> tuple[tuple[str, float], ...]:
     try:
         values: Mapping[str, object] = dict(corrections)
     except (TypeError, ValueError):
-        raise InputError(f"corrections is {corrections!r:.60}, but must map names to energies") from None
+        raise InputError(
+            f"corrections is {corrections!r:.60}, but must map names to energies"
+        ) from None
     for name in values:
         if name not in correction_entries():
             raise InputError(f"{name!r} is no correction; docs/model.md lists their names")

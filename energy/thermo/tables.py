@@ -109,7 +109,9 @@ def strand_for(sequence: str, model: Model, shape: Iterable[float] | None) -> St
                 term = model.shape_slope * math.log(reactivity + 1) + model.shape_intercept
                 probing[base] = round(100 * term)
     special = np.full((len(sequence), _LONGEST_SPECIAL_HAIRPIN + 1), NOT_SPECIAL, np.int64)
-    for loop, energy in read_loop_tables(model._source, model.temperature)["special_hairpins"].items():
+    for loop, energy in read_loop_tables(model._source, model.temperature)[
+        "special_hairpins"
+    ].items():
         start = -1
         while (start := sequence.find(loop, start + 1)) >= 0:
             special[start, len(loop) - 2] = energy

@@ -1,0 +1,1 @@
+"""The `genusfold` command. Private."""

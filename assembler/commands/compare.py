@@ -1,0 +1,86 @@
+"""genusfold compare: sensitivity, precision and F1 against references, crossing pairs apart."""
+
+from argparse import ArgumentParser, Namespace
+from collections import Counter
+from dataclasses import astuple
+from typing import Any
+
+from assembler.commands import options
+from assembler.commands.inputs import open_input, typed_structure
+from assembler.commands.messages import say
+from assembler.commands.outputs import check_not_input, open_output
+from assembler.commands.references import References
+from assembler.commands.serving import serve
+from assembler.formats.record import Record
+from assembler.formats.writing import heading, json_line, one_line, tsv_row
+from assembler.studies.comparison import Scores, compare
+
+_RATIOS = ("sensitivity", "precision", "f1")
+_COLUMNS = ("name", *_RATIOS, *(f"crossing_{ratio}" for ratio in _RATIOS), "same_topology", "error")
+_TEXT_HEADING = "     all pairs       crossing pairs     same\n sens.  prec.     F1  sens.  prec.     F1  topology  name\n"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("predicted", metavar="PREDICTED", help="a file or a structure")
+    parser.add_argument(
+        "reference",
+        metavar="REFERENCE",
+        help="the same; records are matched by name, else by place",
+    )
+    options.add_output(parser, ("text", "json", "tsv"))
+
+
+def run(arguments: Namespace) -> bool:
+    format = options.output_format(arguments)
+    check_not_input(arguments.output, (arguments.predicted, arguments.reference))
+    source = open_input(arguments.predicted, typed_structure)
+    references = References(open_input(arguments.reference, typed_structure))
+    totals: Counter[Any] = Counter()
+
+    def render(record: Record, number: int) -> str:
+        scores = compare(record, references.match(record, number))
+        totals.update(
+            _ratios(scores)
+            | dict(enumerate(astuple(scores.crossing)))
+            | {"same": scores.same_topology}
+        )
+        return _render(
+            {"name": record.name} | _ratios(scores), scores.crossing, scores.same_topology, format
+        )
+
+    with open_output(
+        arguments.output, _TEXT_HEADING if format == "text" else heading(format, _COLUMNS)
+    ) as output:
+        serve(enumerate(source, 1), render, output, format, _COLUMNS)
+        if count := output.succeeded:
+            # Most records have no crossing pairs, so those are pooled where the rest is averaged.
+            means = {ratio: totals[ratio] / count for ratio in _RATIOS}
+            pooled = Scores(totals[0], totals[1], totals[2])
+            output.write(
+                _render(
+                    {"name": "overall"} | means | {"records": count},
+                    pooled,
+                    totals["same"] / count,
+                    format,
+                )
+            )
+    if (unmatched := references.count() - output.succeeded - output.failed) > 0:
+        say(f"warning: {unmatched} reference records have no prediction, and are left out")
+    return not output.failed
+
+
+def _ratios(scores: Scores) -> dict[str, Any]:
+    return {ratio: getattr(scores, ratio) for ratio in _RATIOS}
+
+
+def _render(fields: dict[str, Any], crossing: Scores, same: bool | float, format: str) -> str:
+    if format == "json":
+        return json_line(fields | {"crossing": _ratios(crossing), "same_topology": same})
+    ratios = [*(fields[ratio] for ratio in _RATIOS), *_ratios(crossing).values()]
+    if format == "tsv":
+        return tsv_row((fields["name"], *(round(ratio, 4) for ratio in ratios), same, None))
+    cells = [f"{ratio:6.3f}" for ratio in ratios]
+    if not crossing.predicted and not crossing.reference:
+        cells[3:] = [f"{'-':>6}"] * 3
+    verdict = ("yes" if same else "no") if isinstance(same, bool) else f"{same:.0%}"
+    return f"{' '.join(cells)}  {verdict:8}  {one_line(fields['name'])}\n"

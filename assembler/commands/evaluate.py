@@ -1,0 +1,101 @@
+"""genusfold evaluate: the energy of given structures, term by term."""
+
+from argparse import ArgumentParser, Namespace
+
+from assembler.commands import options
+from assembler.commands.inputs import open_input, typed_sequence
+from assembler.commands.outputs import check_not_input, open_output
+from assembler.commands.reports import describe_topology, provenance, topology_fields
+from assembler.commands.serving import serve
+from assembler.formats.record import Record, sequence_of, structure_of
+from assembler.formats.writing import heading, json_line, one_line, tsv_row
+from energy import Evaluation, InputError, Model, Structure, Term, classify, evaluate
+
+_COLUMNS = (
+    "name",
+    "sequence",
+    "structure",
+    "energy",
+    "genus",
+    "crossings",
+    "topology",
+    "admissible",
+    "violations",
+    "error",
+)
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("input", metavar="FILE|SEQUENCE")
+    parser.add_argument(
+        "structure",
+        metavar="STRUCTURE",
+        nargs="?",
+        help="in dot-bracket notation, after a sequence",
+    )
+    options.add_output(parser, ("text", "json", "tsv"))
+    options.add_model(parser, shape=True)
+
+
+def run(arguments: Namespace) -> bool:
+    model, format = options.model_from(arguments), options.output_format(arguments)
+    check_not_input(
+        arguments.output, (arguments.input, arguments.shape, arguments.model, arguments.parameters)
+    )
+    source = open_input(arguments.input, typed_sequence)
+    reactivities = options.reactivities_from(
+        arguments, source.head[0].record, is_single=source.is_single
+    )
+    typed = None if arguments.structure is None else Structure.parse(arguments.structure)
+
+    def render(record: Record, _: int) -> str:
+        if typed is not None and record.structure is not None:
+            raise InputError(
+                "a structure is given both by the record and as an argument, but only one can apply"
+            )
+        sequence, structure = sequence_of(record), structure_of(record) if typed is None else typed
+        shape = reactivities.for_sequence(sequence) if reactivities else record.shape
+        score = evaluate(sequence, structure, model=model, shape=shape)
+        return _render(record.name, sequence, structure, score, model, format)
+
+    with open_output(arguments.output, heading(format, _COLUMNS)) as output:
+        serve(enumerate(source, 1), render, output, format, _COLUMNS)
+    return not output.failed
+
+
+def _render(
+    name: str, sequence: str, structure: Structure, score: Evaluation, model: Model, format: str
+) -> str:
+    topology = classify(structure)
+    if format == "text":
+        lines = [
+            f">{one_line(name)}",
+            sequence,
+            str(structure),
+            f"{'term':16}{'positions':22}{'kcal/mol':>8}",
+        ]
+        lines += [
+            f"{term.kind:16}{' '.join(map(str, _positions(term))):22}{term.energy:8.2f}"
+            for term in score.terms
+        ]
+        lines += [f"{'total':38}{score.total:8.2f}", f"topology: {describe_topology(topology)}"]
+        lines += [f"not admissible: {rule}" for rule in score.violations] or ["admissible"]
+        return "".join(f"{line}\n" for line in lines)
+    fields = {
+        "name": name,
+        "sequence": sequence,
+        "structure": str(structure),
+        "energy": score.total,
+    }
+    fields |= topology_fields(topology) | {"admissible": score.admissible}
+    if format == "tsv":
+        return tsv_row((*fields.values(), "; ".join(score.violations), None))
+    terms = [
+        {"kind": term.kind, "positions": _positions(term), "energy": term.energy}
+        for term in score.terms
+    ]
+    return json_line(fields | {"violations": score.violations, "terms": terms} | provenance(model))
+
+
+def _positions(term: Term) -> list[int]:
+    return [position + 1 for position in term.positions]

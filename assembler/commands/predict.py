@@ -1,0 +1,166 @@
+"""genusfold predict: the best structure, its topology and the Boltzmann weights."""
+
+import hashlib
+import os
+from argparse import ArgumentParser, Namespace
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from assembler.commands import options
+from assembler.commands.draw import picture_path
+from assembler.commands.inputs import MANY, Input, open_input, typed_sequence
+from assembler.commands.messages import progress, say
+from assembler.commands.outputs import Output, check_not_input, open_output, open_resumable
+from assembler.commands.reports import Report
+from assembler.commands.serving import serve
+from assembler.commands.workers import open_executor
+from assembler.folding.problem import DEFAULT_TIME_LIMIT
+from assembler.folding.results import MAX_SAMPLES
+from assembler.formats.reactivities import Reactivities
+from assembler.formats.record import Record, sequence_of
+from assembler.formats.writing import heading
+from assembler.studies.pictures import draw_named, picture_format
+from assembler.studies.screens import fold_record
+from assembler.version import VERSION
+from energy import InputError
+from energy.errors import check_integer, check_number
+
+_LISTING = ("within", "limit", "samples")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("input", metavar="SEQUENCE|FILE|-")
+    options.add_output(parser, ("text", "json", "tsv", "dbn", "ct", "bpseq"))
+    parser.add_argument(
+        "--plot", metavar="FILE", help="also draw each result, as .svg, .png or .pdf"
+    )
+    parser.add_argument(
+        "--resume", action="store_true", help="go on from the output's .partial file"
+    )
+    options.add_workers(parser)
+    group = parser.add_argument_group("weights")
+    group.add_argument("--mfe-only", action="store_true", help="skip the weights")
+    group.add_argument(
+        "--within",
+        type=float,
+        metavar="KCAL",
+        help="list structures this close to the best; default 2",
+    )
+    group.add_argument("--limit", type=int, metavar="N", help="list at most this many; default 5")
+    group.add_argument(
+        "--samples", type=int, metavar="N", help="also draw this many structures by their weight"
+    )
+    group.add_argument(
+        "--pair-probabilities",
+        action="store_true",
+        help="show their table; in tsv, instead of the summary",
+    )
+    group.add_argument(
+        "--window",
+        type=float,
+        metavar="KCAL",
+        help="count knots this close to the best; default: until converged",
+    )
+    options.add_model(parser, shape=True)
+    options.add_search(parser, whole_molecule=True)
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that a worker needs to turn a record into output."""
+
+    options: dict[str, Any]
+    reactivities: Reactivities | None
+    ensemble: bool
+    report: Report
+    plot: str | None
+    is_single: bool
+
+    def __call__(self, record: Record, number: int) -> str:
+        shape = (
+            {"shape": self.reactivities.for_sequence(sequence_of(record))}
+            if self.reactivities
+            else {}
+        )
+        result = fold_record(record, ensemble=self.ensemble, options=self.options | shape)
+        if self.plot:
+            path = self.plot if self.is_single else picture_path(self.plot, record.name, number)
+            draw_named(result, record.name, path, record.structure)
+        return self.report.render(record.name, result)
+
+
+def run(arguments: Namespace) -> bool:
+    report, ensemble = _plan(arguments)
+    folding = options.folding_options(arguments)
+    for path in arguments.output, arguments.plot:
+        check_not_input(
+            path, (arguments.input, arguments.shape, arguments.model, arguments.parameters)
+        )
+    source = open_input(arguments.input, typed_sequence)
+    reactivities = options.reactivities_from(
+        arguments, source.head[0].record, is_single=source.is_single
+    )
+    job = Job(folding, reactivities, ensemble, report, arguments.plot, source.is_single)
+    with (
+        _open_output(arguments, source, job) as output,
+        open_executor(arguments, ensemble=ensemble, is_much=len(source.head) == MANY) as executor,
+    ):
+        done = output.succeeded + output.failed
+        if done:
+            say(f"resuming after {done} records")
+        time_limit = folding.get("time_limit", DEFAULT_TIME_LIMIT)
+        with progress(
+            lambda: (total := source.count()) and total - done, "record", time_limit
+        ) as on_record:
+            entries = islice(enumerate(source, 1), done, None)
+            serve(entries, job, output, report.format, report.columns, executor, on_record)
+    return not output.failed
+
+
+def _plan(arguments: Namespace) -> tuple[Report, bool]:
+    """Say what to report and whether that takes an ensemble, and refuse what would be ignored."""
+    format = options.output_format(arguments)
+    shows_weights = format in ("text", "json", "tsv")
+    if arguments.mfe_only:
+        options.refuse(arguments, (*_LISTING, "pair_probabilities", "window"), "with --mfe-only")
+    if format not in ("text", "json"):
+        options.refuse(arguments, _LISTING, f"in {format} format; use text or json")
+    if not shows_weights:
+        unseen = ("pair_probabilities",) if arguments.plot else ("pair_probabilities", "window")
+        options.refuse(arguments, unseen, f"in {format} format; use text, json or tsv")
+    if arguments.plot:
+        picture_format(arguments.plot)
+        if arguments.output and os.path.realpath(arguments.plot) == os.path.realpath(
+            arguments.output
+        ):
+            raise InputError(
+                f"--plot and --output are both {arguments.plot}, but must be different files"
+            )
+    report = Report(format, **options.given(arguments, (*_LISTING, "pair_probabilities", "seed")))
+    check_number("--within", report.within, 0)
+    check_integer("--limit", report.limit)
+    check_integer("--samples", report.samples, 0, MAX_SAMPLES)
+    return report, not arguments.mfe_only and (shows_weights or bool(arguments.plot))
+
+
+def _open_output(arguments: Namespace, source: Input, job: Job) -> AbstractContextManager[Output]:
+    path, top = arguments.output, heading(job.report.format, job.report.columns)
+    if path in (None, "-") or (os.path.exists(path) and not os.path.isfile(path)):
+        options.refuse(
+            arguments, ["resume"], "without an output file; give the same -o FILE as before"
+        )
+        return open_output(path, top)
+    digest = hashlib.sha256(
+        repr((VERSION, job, job.options["model"]._source)).encode(errors="replace")
+    )
+    if source.is_regular_file:
+        with open(source.source, "rb") as stream:
+            digest.update(hashlib.file_digest(stream, "sha256").digest())
+    else:
+        options.refuse(
+            arguments, ["resume"], "unless the input is a file, which can be checked for changes"
+        )
+    check_not_input(f"{path}.partial", [source.source])
+    return open_resumable(path, top, digest.hexdigest(), resume=arguments.resume)

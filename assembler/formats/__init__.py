@@ -1,0 +1,1 @@
+"""Reading and writing sequence and structure files. Private."""

@@ -1,0 +1,77 @@
+"""What every parser works with: numbered lines in, and drafts of records out."""
+
+import re
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from assembler.formats.record import Record
+from energy import InputError, Structure
+from energy.sequence import strip_layout
+from energy.structures.structure import as_structure
+
+GAPS = "-.~_"
+_NUMBER = r"[-+−]?(?:\d+[.,]?\d*|inf)"
+_ENERGY_LABEL = re.compile(rf"^\s*(?:energy|dg)\s*=\s*{_NUMBER}\s*(?:\[initially[^\]]*\])?", re.I)
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+
+Lines = Iterator[Line]
+
+
+class Draft(NamedTuple):
+    """A record that is yet to be checked, so that a wrong one costs only itself."""
+
+    line: int
+    name: str
+    build: Callable[[str], Record]  # takes the name, which may have been made up
+
+
+class LineError(InputError):
+    """An error that belongs to one line."""
+
+    def __init__(self, line: int, message: str) -> None:
+        super().__init__(message)
+        self.line = line
+
+
+def refused(line: int, name: str, message: str) -> Draft:
+    def build(_: str) -> Record:
+        raise LineError(line, message)
+
+    return Draft(line, name, build)
+
+
+def is_comment(text: str) -> bool:
+    return text.lstrip().startswith(("#", ";"))
+
+
+def name_in_title(title: str) -> str:
+    """Drop the energy that folding programs put before a name."""
+    return _ENERGY_LABEL.sub("", title).strip()
+
+
+def name_in_comment(text: str) -> str | None:
+    """Find a name in a line such as `#Name: x`, `# File x` or `Filename: x`."""
+    found = re.match(r"\W*(?:name\s*:|file\s*name\s*:|file\s)(.+)", text, re.I)
+    return found.group(1).strip() if found else None
+
+
+def ungapped_record(name: str, sequence: str | None, structure: Structure | None) -> Record:
+    """Remove alignment gaps, and with them the pairs that have a base in a gap."""
+    if sequence is None:
+        return Record(name, None, structure)
+    columns = strip_layout(sequence)
+    kept = {
+        column: base
+        for base, column in enumerate(k for k, c in enumerate(columns) if c not in GAPS)
+    }
+    if structure is not None and len(kept) < len(columns) and len(structure) != len(kept):
+        pairs = as_structure(structure, len(columns)).pairs
+        structure = Structure(
+            len(kept), [(kept[i], kept[j]) for i, j in pairs if i in kept and j in kept]
+        )
+    return Record(name, "".join(columns[column] for column in kept), structure)

@@ -1,0 +1,212 @@
+"""FASTA, dot-bracket in its dialects, bare sequences or structures, and RNAstructure's `.seq`.
+
+They are one family: an optional title, lines of sequence, then optional lines of structure.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import chain, islice, takewhile
+
+from assembler.formats.drafts import (
+    Draft,
+    Line,
+    LineError,
+    Lines,
+    is_comment,
+    name_in_comment,
+    name_in_title,
+    refused,
+    ungapped_record,
+)
+from assembler.formats.record import Record
+from energy import InputError, Structure
+from energy.sequence import AMBIGUOUS, BASES, strip_layout
+
+_TRAILING_ENERGY = re.compile(
+    r"\s+[(\[{]?\s*[-+−]?(?:\d+[.,]?\d*|inf)\b.*$|\(\s*[-+]?\d+\.\d+\)\s*$"
+)
+_ONLY_BRACKETS = re.compile(r"[-.,:_~()\[\]{}<>A-Za-z]+")
+_ENSEMBLE_LINE = re.compile(
+    r"\s*frequency of mfe|.*\s(\[\s*-?\d+\.\d+\]|\{\s*-?\d+\.\d+ \w+=.*\})\s*$"
+)
+_NUCLEOTIDES = frozenset(BASES + AMBIGUOUS + "T")
+_WRAPPING_WIDTHS = (50, 60, 70, 80)
+_LOOKAHEAD = 2000
+
+
+def without_energy(text: str) -> str:
+    return "".join(_TRAILING_ENERGY.sub("", text.strip()).split())
+
+
+def is_structure(text: str) -> bool:
+    """Letters are bases or brackets, so a line is told by its other characters."""
+    text = without_energy(text)
+    if not text or _ONLY_BRACKETS.fullmatch(text) is None:
+        return sum(map(text.count, "().")) > len(text) / 2
+    brackets, letters = sum(map(text.count, "()[]{}<>")), sum(map(str.isalpha, text))
+    return brackets > letters / 4 if letters else set(text) != {"-"}
+
+
+def is_sequence(text: str) -> bool:
+    """Whether a line is meant as bases, though it may hold a typing error."""
+    letters = strip_layout(text).upper().replace("-", "").replace(".", "")
+    common = sum(map(letters.count, BASES + "TN"))
+    return common >= 0.7 * len(letters) > 0 or (
+        bool(letters) and set(letters) <= _NUCLEOTIDES and common >= len(letters) / 2
+    )
+
+
+@dataclass
+class _Block:
+    line: int
+    name: str = ""
+    is_titled: bool = False
+    sequence: list[Line] = field(default_factory=list)
+    structure: list[Line] = field(default_factory=list)
+    columns: int = 0  # of the sequence so far
+    marks: int = 0  # of the structure so far
+
+    def add_sequence(self, line: Line) -> None:
+        self.sequence.append(line)
+        self.columns += len(strip_layout(line.text))
+
+    def add_structure(self, line: Line) -> None:
+        self.structure.append(Line(line.number, without_energy(line.text)))
+        self.marks += len(self.structure[-1].text)
+
+    def drafts(self) -> Iterator[Draft]:
+        if self.sequence or self.structure or self.is_titled:
+            yield Draft(self.line, self.name, self._build)
+
+    def _build(self, name: str) -> Record:
+        sequence = "\n".join(line.text for line in self.sequence)
+        if not self.structure:
+            return ungapped_record(name, sequence, None)
+        try:
+            structure = Structure.parse("".join(line.text for line in self.structure))
+        except InputError as error:
+            raise LineError(self.structure[0].number, str(error)) from None
+        return ungapped_record(name, sequence or None, structure)
+
+
+def parse_plain(lines: Lines) -> Iterator[Draft]:
+    head = list(islice(lines, _LOOKAHEAD))
+    if any(_is_title(line.text) for line in head):
+        # What stands above the first title is a heading, unless it is a record itself.
+        above = list(takewhile(lambda line: not _is_title(line.text), head))
+        head = [line for line in above if is_sequence(line.text) or is_structure(line.text)] + head[
+            len(above) :
+        ]
+        return _parse_blocks(chain(head, lines), wrapped=True)
+    content = [line for line in head if line.text.strip() and not is_comment(line.text)]
+    if any(line.text.startswith(";") for line in head) and any(
+        _ends_seq(line.text) for line in content[1:]
+    ):
+        return _parse_seq(chain(head, lines))
+    wrapped = any(is_structure(line.text) for line in content) or _is_wrapped(content)
+    return _parse_blocks(chain(head, lines), wrapped=wrapped)
+
+
+def _is_title(text: str) -> bool:
+    return text.lstrip().startswith(">")
+
+
+def _ends_seq(text: str) -> bool:
+    return re.fullmatch(r"[A-Za-z\s]*1\s*", text) is not None
+
+
+def _is_wrapped(content: list[Line]) -> bool:
+    """Bare lines are one sequence if they are numbered, or fill a usual width until a shorter last one."""
+    lines = [line.text.strip() for line in content if is_sequence(line.text)]
+    if len(lines) < 2:
+        return False
+    *full, last = (len(strip_layout(text)) for text in lines)
+    if all(
+        re.match(r"\d+\s+\w+\s+\w", text) or re.search(r"\s\w+\s+\d+$", text) for text in lines[:-1]
+    ):
+        return True
+    return (
+        len(set(full)) == 1
+        and last < full[0]
+        and (full[0] in _WRAPPING_WIDTHS or (len(full) > 1 and full[0] % 10 == 0))
+    )
+
+
+def _parse_blocks(lines: Lines, *, wrapped: bool) -> Iterator[Draft]:
+    block = _Block(0)
+    for line in lines:
+        text = line.text.strip()
+        # Inside a wrapped structure, a line may start with `>` or hold only letters.
+        goes_on = 0 < block.marks < block.columns and _fits_structure(text, block)
+        if not text or _ENSEMBLE_LINE.match(text):
+            continue
+        if goes_on:
+            block.add_structure(line)
+        elif _is_title(text):
+            yield from block.drafts()
+            block = _Block(line.number, name_in_title(text[1:]), is_titled=True)
+        elif is_comment(text):
+            if (name := name_in_comment(text)) and not (block.is_titled and not block.structure):
+                yield from block.drafts()
+                block = _Block(line.number, name)
+        elif is_structure(text) or (
+            block.sequence and not block.marks and _is_lettered_structure(text, block)
+        ):
+            if block.structure and block.marks >= block.columns:
+                # Another structure of the same sequence, or the next of a bare list.
+                yield from block.drafts()
+                name = block.name if block.sequence else ""
+                block = _Block(line.number, name, sequence=block.sequence, columns=block.columns)
+            block.line = block.line or line.number
+            block.add_structure(line)
+        elif not block.line and not is_sequence(text) and len(text.split()) > 1:
+            continue  # a heading
+        else:
+            is_name = (
+                wrapped and not (block.is_titled and not block.structure) and not is_sequence(text)
+            )
+            if block.structure or (block.sequence and not wrapped):
+                yield from block.drafts()
+                block = _Block(line.number)
+            block.line = block.line or line.number
+            if is_name and not block.sequence:
+                block.name, block.is_titled = text, True
+            else:
+                block.add_sequence(line)
+    yield from block.drafts()
+
+
+def _fits_structure(text: str, block: _Block) -> bool:
+    marks = without_energy(text)
+    expected = min(len(block.structure[0].text), block.columns - block.marks)
+    return (
+        len(marks) == expected
+        and len(block.sequence) > 1
+        and _ONLY_BRACKETS.fullmatch(marks) is not None
+    )
+
+
+def _is_lettered_structure(text: str, block: _Block) -> bool:
+    """A structure of many bracket kinds is mostly letters, but still has round brackets."""
+    return "(" in text and len(without_energy(text)) == block.columns
+
+
+def _parse_seq(lines: Lines) -> Iterator[Draft]:
+    """Comments, one title line, then bases up to a `1`."""
+    block = None
+    for line in lines:
+        text = line.text.strip()
+        if not text or is_comment(text):
+            continue
+        if block is None:
+            block = _Block(line.number, text, is_titled=True)
+            continue
+        block.add_sequence(line)
+        if text.endswith("1"):
+            yield from block.drafts()
+            block = None
+    if block:
+        yield refused(
+            block.line, block.name, "the sequence is cut short: in a .seq file it ends with 1"
+        )

@@ -1,0 +1,69 @@
+"""One named RNA, as files hold it."""
+
+from dataclasses import dataclass, field
+
+from assembler.folding.constraints import forced_pairs
+from energy import InputError, Structure
+from energy.errors import check_type
+from energy.sequence import clean_sequence
+from energy.structures.structure import as_structure
+from energy.thermo.tables import check_shape
+
+
+@dataclass(frozen=True)
+class Record:
+    """A sequence, with what is known of it. A structure may also come without a sequence.
+
+    >>> Record("hairpin", "gggaaaccc", "(((...)))").sequence
+    'GGGAAACCC'
+    """
+
+    name: str
+    sequence: str | None
+    structure: Structure | None = None
+    constraint: str | None = None
+    shape: tuple[float, ...] | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        check_type("name", self.name, str)
+        length = None
+        if self.sequence is not None:
+            sequence = clean_sequence(self.sequence)
+            object.__setattr__(self, "sequence", sequence)
+            length = len(sequence)
+        if self.structure is not None:
+            object.__setattr__(self, "structure", as_structure(self.structure, length))
+            length = len(self.structure)
+        if not length:
+            raise InputError("the record is empty, but needs a sequence or a structure")
+        if self.constraint is not None:
+            forced_pairs(self.constraint, length)
+        if self.shape is not None:
+            object.__setattr__(self, "shape", check_shape(self.shape, length))
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A record of a file, or what is wrong with it. `place` says where it is, for messages."""
+
+    place: str
+    name: str
+    record: Record | None
+    error: str | None = None
+
+    def require(self) -> Record:
+        if self.record is None:
+            raise InputError(self.error)
+        return self.record
+
+
+def sequence_of(record: Record) -> str:
+    if record.sequence is None:
+        raise InputError("the record has no sequence, but one is needed here")
+    return record.sequence
+
+
+def structure_of(record: Record) -> Structure:
+    if record.structure is None:
+        raise InputError("the record has no structure, but one is needed here")
+    return record.structure

@@ -1,0 +1,1 @@
+"""Replica exchange Monte Carlo, as `docs/monte-carlo.md` describes it. Private."""

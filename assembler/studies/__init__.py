@@ -1,0 +1,1 @@
+"""Work on many or long sequences, comparisons and pictures. Private."""

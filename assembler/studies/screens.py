@@ -1,0 +1,115 @@
+"""Folding many sequences, in order and in bounded memory, on any executor."""
+
+import inspect
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
+
+from assembler.folding.api import boltzmann, predict
+from assembler.folding.problem import check_options
+from assembler.folding.results import Ensemble, Prediction
+from assembler.formats.record import Record, sequence_of
+from energy import InputError
+from energy.errors import check_choice, check_type
+
+Task, Result = TypeVar("Task"), TypeVar("Result")
+
+_IN_FLIGHT = 256  # enough that one slow record seldom leaves a worker idle
+
+
+class Outcome(NamedTuple):
+    """Exactly one of `result` and `error` is None."""
+
+    name: str
+    result: Prediction | Ensemble | None
+    error: Exception | None
+
+
+def predict_many(
+    records: Iterable[Record | str],
+    *,
+    ensemble: bool = False,
+    executor: Executor | None = None,
+    **options: Any,
+) -> Iterator[Outcome]:
+    """Yield an outcome for each record, in order. One that fails has its `error` set.
+
+    `options` are those of `predict`, or with `ensemble` of `boltzmann`. A record's own constraint
+    and reactivities apply to it. Strings are named by their place, from 1.
+
+    >>> [(name, error is None) for name, _, error in predict_many(["GGGAAACCC", "GGJ"])]
+    [('1', True), ('2', False)]
+    """
+    if isinstance(records, str) or not isinstance(records, Iterable):
+        raise InputError(
+            f"records is {records!r:.60}, but must be a list or other iterable of records"
+        )
+    known = list(inspect.signature(boltzmann if ensemble else predict).parameters)[1:]
+    for name in options:
+        check_choice("an option", name, known)
+    check_options(
+        **{key: value for key, value in options.items() if key not in ("constraint", "shape")}
+    )
+    return (
+        Outcome(record.name if isinstance(record, Record) else str(number), result, error)
+        for number, (record, result, error) in enumerate(
+            map_in_order(
+                partial(fold_record, ensemble=ensemble, options=options), records, executor
+            ),
+            1,
+        )
+    )
+
+
+def fold_record(
+    record: Record | str, *, ensemble: bool, options: dict[str, Any]
+) -> Prediction | Ensemble:
+    if isinstance(record, Record):
+        for name in "constraint", "shape":
+            if (own := getattr(record, name)) is not None:
+                if options.get(name) is not None:
+                    raise InputError(
+                        f"{name} is given both by the record and as an option, but only one can apply"
+                    )
+                options = options | {name: own}
+        record = sequence_of(record)
+    return boltzmann(record, **options) if ensemble else predict(record, **options)
+
+
+def map_in_order(
+    function: Callable[[Task], Result], tasks: Iterable[Task], executor: Executor | None
+) -> Iterator[tuple[Task, Result | None, Exception | None]]:
+    """Yield each task with its result or its error, reading only a bounded way ahead."""
+    if executor is None:
+        yield from (_attempt(task, partial(function, task)) for task in tasks)
+        return
+    check_type("executor", executor, Executor)  # type: ignore[type-abstract]
+    waiting: deque[tuple[Task, Future[Result]]] = deque()
+
+    def finish(keep: int) -> Iterator[tuple[Task, Result | None, Exception | None]]:
+        while len(waiting) > keep or (waiting and waiting[0][1].done()):
+            task, future = waiting.popleft()
+            yield _attempt(task, future.result)
+
+    try:
+        try:
+            for task in tasks:
+                waiting.append((task, executor.submit(function, task)))
+                yield from finish(_IN_FLIGHT)
+        except InputError:
+            # The records read before a fault in the input are still delivered.
+            yield from finish(0)
+            raise
+        yield from finish(0)
+    finally:
+        for _, future in waiting:
+            future.cancel()
+
+
+def _attempt(task: Task, get: Callable[[], Result]) -> tuple[Task, Result | None, Exception | None]:
+    try:
+        return task, get(), None
+    except Exception as error:
+        return task, None, error

@@ -1,0 +1,3 @@
+"""The release's number, which `setup.cfg` reads too."""
+
+VERSION = "0.1.0"
