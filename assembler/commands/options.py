@@ -107,13 +107,13 @@ def output_format(arguments: Namespace) -> str:
 
 
 def model_from(arguments: Namespace) -> Model:
-    name = arguments.model or MODEL_NAMES[0]
+    return find_model(arguments.model or MODEL_NAMES[0]).replace(**given(arguments, FIELDS))
+
+
+def find_model(name: str) -> Model:
     if name not in MODEL_NAMES and not os.path.exists(name):
-        raise InputError(
-            f"--model is {name!r}, but must be an existing file or one of: {', '.join(MODEL_NAMES)}"
-        )
-    model = Model.named(name) if name in MODEL_NAMES else Model.load(name)
-    return model.replace(**given(arguments, FIELDS))
+        raise InputError(f"model is {name!r}, but must be an existing file or one of: {', '.join(MODEL_NAMES)}")
+    return Model.named(name) if name in MODEL_NAMES else Model.load(name)
 
 
 def folding_options(arguments: Namespace) -> dict[str, Any]:

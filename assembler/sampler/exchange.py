@@ -68,7 +68,7 @@ def run_exchange(
         np.empty((sweeps, length), np.int16),
         np.empty(sweeps, np.int64),
     )
-    moves, done = max(length, _SHORTEST_SWEEP), 0
+    moves, done = moves_per_sweep(length), 0
     while done < sweeps and deadline.remaining:
         stop = min(sweeps, done + _MOVES_PER_CALL // (REPLICAS * moves))
         _sweep(molecule, chances, ladder, scratch, random, moves, done, stop)
@@ -77,6 +77,10 @@ def run_exchange(
     kept = kept[ladder.sample_energy[kept] < IMPOSSIBLE]
     best = [from_partners(row.tolist()) for row in ladder.best[ladder.best_energy < IMPOSSIBLE]]
     return Run(best, ladder.samples[kept], ladder.sample_energy[kept], done == sweeps)
+
+
+def moves_per_sweep(length: int) -> int:
+    return max(length, _SHORTEST_SWEEP)
 
 
 @kernel

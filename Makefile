@@ -1,0 +1,42 @@
+PYTHON ?= python3
+REFERENCE ?= ../shared/reference
+BIN := .venv/bin
+
+# The sequence reaches the program through the environment, so neither make nor the shell reads it.
+override SEQ := $(value SEQ)
+export SEQ
+MAKEOVERRIDES :=
+
+.PHONY: predict test lint benchmark accuracy fit
+
+predict: .venv/installed
+	@test -n "$$SEQ" || { echo 'usage: make predict SEQ=<sequence or file> [ARGS="<options>"]' >&2; exit 2; }
+	@$(BIN)/genusfold predict $(ARGS) -- "$$SEQ"
+
+test: .venv/installed-test
+	$(BIN)/pytest -q $(ARGS)
+
+lint: .venv/installed-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmark: .venv/installed-benchmark
+	$(BIN)/python -m benchmarks "$(REFERENCE)" $(ARGS)
+
+accuracy: .venv/installed
+	$(BIN)/python -m benchmarks.accuracy "$(REFERENCE)" $(ARGS)
+
+fit: .venv/installed-fit
+	$(BIN)/python -m benchmarks.fitting "$(REFERENCE)" $(ARGS)
+
+.venv/installed: setup.cfg
+	@echo "Installing genusfold into .venv, which takes a minute or two, once." >&2
+	@$(PYTHON) -m venv .venv
+	@$(BIN)/pip install --quiet --disable-pip-version-check --editable . >&2
+	@touch $@
+
+.venv/installed-%: .venv/installed
+	@echo "Installing the $* extra, once." >&2
+	@$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[$*]" >&2
+	@touch $@

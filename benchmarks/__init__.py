@@ -1,0 +1,1 @@
+"""Measurements of speed and accuracy, and the fit of the models. Run them through `make`."""

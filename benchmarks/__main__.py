@@ -1,0 +1,32 @@
+"""`make benchmark`: every section, or those named. Run it on an otherwise idle machine."""
+
+from argparse import ArgumentParser
+from pathlib import Path
+
+from assembler.commands.options import add_model, model_from
+from benchmarks import command, probing, sampling, speed
+from benchmarks.references import add_folder, exit_on_input_error
+
+SECTIONS = {
+    section.__name__: section
+    for section in (
+        speed.optimum, speed.ensemble, speed.peers, speed.hard, speed.plot, command.startup, command.screens,
+        probing.shape, sampling.monte_carlo, sampling.long, sampling.moves,
+    )
+}  # fmt: skip
+
+
+def main() -> None:
+    parser = ArgumentParser(prog="make benchmark", description=__doc__)
+    add_folder(parser)
+    parser.add_argument("--only", nargs="+", choices=SECTIONS, default=list(SECTIONS))
+    parser.add_argument("--plot", type=Path, default=Path("build/speed.png"))
+    add_model(parser, shape=False)
+    arguments = parser.parse_args()
+    arguments.model = model_from(arguments)
+    for name in arguments.only:
+        SECTIONS[name](arguments)
+
+
+if __name__ == "__main__":
+    exit_on_input_error(main)

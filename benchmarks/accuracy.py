@@ -1,0 +1,62 @@
+"""`make accuracy`: the models, by best structure and by centroid, beside the peers' predictions."""
+
+import csv
+from argparse import ArgumentParser
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor, ProcessPoolExecutor
+from pathlib import Path
+
+from assembler import boltzmann
+from assembler.commands.options import find_model
+from benchmarks.measuring import warm_up
+from benchmarks.references import Reference, add_folder, exit_on_input_error, short_references
+from benchmarks.scores import print_accuracy
+from energy import InputError, Model, Structure
+from energy.files import text_lines
+from energy.thermo.model import MODEL_NAMES
+
+
+def main() -> None:
+    parser = ArgumentParser(prog="make accuracy", description=__doc__)
+    add_folder(parser)
+    parser.add_argument("--models", nargs="+", default=MODEL_NAMES, metavar="NAME|FILE")
+    arguments = parser.parse_args()
+    references, models = short_references(arguments.folder), {name: find_model(name) for name in arguments.models}
+    warm_up()
+    predictions = {}
+    with ProcessPoolExecutor() as executor:
+        for name, model in models.items():
+            predictions |= best_and_centroid(name, references, [model] * len(references), executor)
+    report("Accuracy", arguments.folder, references, predictions)
+
+
+def best_and_centroid(
+    name: str, references: Sequence[Reference], models: Sequence[Model], executor: Executor
+) -> dict[str, list[Structure]]:
+    """Fold each reference under its own model."""
+    found = list(executor.map(_fold, references, models))
+    return {f"{name}, best": [best for best, _ in found], f"{name}, centroid": [centroid for _, centroid in found]}
+
+
+def report(title: str, folder: Path, references: Sequence[Reference], predictions: dict[str, list[Structure]]) -> None:
+    everything = dict(_read_peers(folder, references)) | predictions
+    print_accuracy(title, references, everything, "hotknots" if "hotknots" in everything else next(iter(everything)))
+
+
+def _fold(reference: Reference, model: Model) -> tuple[Structure, Structure]:
+    ensemble = boltzmann(reference.sequence, model=model)
+    return ensemble.mfe.structure, ensemble.centroid
+
+
+def _read_peers(folder: Path, references: Sequence[Reference]) -> Iterator[tuple[str, list[Structure]]]:
+    """`peers/NAME.tsv` has the columns set, id and structure."""
+    for path in sorted(folder.glob("peers/*.tsv")):
+        try:
+            stored = {(row["set"], row["id"]): row["structure"] for row in csv.DictReader(text_lines(path), delimiter="\t")}
+            yield path.stem, [Structure.parse(stored[reference.set, reference.name]) for reference in references]
+        except KeyError as missing:
+            raise InputError(f"{path} lacks {missing}, but needs a set, id and structure for each reference") from None
+
+
+if __name__ == "__main__":
+    exit_on_input_error(main)

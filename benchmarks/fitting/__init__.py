@@ -1,0 +1,1 @@
+"""Fits a model to known structures; `docs/accuracy.md` describes the method."""

@@ -1,0 +1,49 @@
+"""Clocks, memory and tables for the benchmarks."""
+
+import resource
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from typing import Any, TypeVar
+
+import numpy as np
+
+from assembler import boltzmann
+
+Result = TypeVar("Result")
+
+BWYV = "GGCGCGGCACCGUCCGCGGAACAAACGG"
+
+
+def timed(function: Callable[..., Result], *arguments: Any, **options: Any) -> tuple[Result, float]:
+    start = time.perf_counter()
+    return function(*arguments, **options), time.perf_counter() - start
+
+
+def warm_up() -> None:
+    boltzmann(BWYV)
+
+
+def megabytes(maximum_resident: int) -> float:
+    """macOS counts in bytes, and Linux in kilobytes."""
+    return maximum_resident / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def with_peak_memory(function: Callable[..., Result], *arguments: Any) -> tuple[Result, float]:
+    """Run in a process of its own, and also return that process's peak in MB."""
+    with ProcessPoolExecutor(1, get_context("spawn"), warm_up) as pool:
+        result = pool.submit(function, *arguments).result()
+        return result, megabytes(pool.submit(resource.getrusage, resource.RUSAGE_SELF).result().ru_maxrss)
+
+
+def random_rna(rng: np.random.Generator, length: int, gc: float = 0.5) -> str:
+    return "".join(rng.choice(list("GCAU"), length, p=np.array([gc, gc, 1 - gc, 1 - gc]) / 2))
+
+
+def print_table(title: str, heading: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """In Markdown, row by row as they are measured."""
+    print(f"\n{title}\n\n| {' | '.join(heading)} |\n|{'---|' * len(heading)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)

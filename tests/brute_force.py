@@ -1,0 +1,83 @@
+"""A slow reference that shares no code with the search: cliques of plain helices, each evaluated."""
+
+import math
+from collections import Counter
+from itertools import combinations
+from typing import NamedTuple
+
+import networkx as nx
+import numpy as np
+
+from energy import Structure, classify, evaluate
+
+CANONICAL = {"AU", "UA", "GC", "CG", "GU", "UG"}
+
+
+def helices(sequence):
+    for i, j in combinations(range(len(sequence)), 2):
+        pairs = []
+        while j - i > 3 and sequence[i] + sequence[j] in CANONICAL:
+            pairs.append((i, j))
+            if len(pairs) > 1:
+                yield tuple(pairs)
+            i, j = i + 1, j - 1
+
+
+def compatible(one, other):
+    """Helices that stack end to end are one longer helix, which is a node of its own."""
+    if {base for pair in one for base in pair} & {base for pair in other for base in pair}:
+        return False
+    return all((a[-1][0] + 1, a[-1][1] - 1) != b[0] for a, b in ((one, other), (other, one)))
+
+
+def meets(structure, constraint):
+    paired = {base for pair in structure.pairs for base in pair}
+    forced = Structure.parse(constraint.replace("x", ".").replace("|", "."))
+    return set(forced.pairs) <= set(structure.pairs) and all(
+        mark != ("x" if base in paired else "|") for base, mark in enumerate(constraint)
+    )
+
+
+def all_structures(sequence):
+    graph = nx.Graph()
+    graph.add_nodes_from(helices(sequence))
+    graph.add_edges_from(couple for couple in combinations(graph, 2) if compatible(*couple))
+    yield Structure(len(sequence))
+    for clique in nx.enumerate_all_cliques(graph):
+        yield Structure(len(sequence), [pair for helix in clique for pair in helix])
+
+
+def energies(sequence, model, shape=None, constraint=None, max_genus=None):
+    """The energy of every admissible structure."""
+    found = {}
+    for structure in all_structures(sequence):
+        if constraint and not meets(structure, constraint):
+            continue
+        if max_genus is not None and any(k.genus > max_genus for k in classify(structure).knots):
+            continue
+        score = evaluate(sequence, structure, model=model, shape=shape)
+        if score.admissible and score.total < math.inf:
+            found[structure] = score.total
+    return found
+
+
+class Weights(NamedTuple):
+    free_energy: float
+    probabilities: dict
+    pairs: np.ndarray
+    topologies: Counter
+
+
+def weights(energy_of, temperature):
+    thermal = 0.00198717 * (temperature + 273.15)
+    least = min(energy_of.values())
+    relative = {s: math.exp((least - energy) / thermal) for s, energy in energy_of.items()}
+    total = math.fsum(relative.values())
+    probabilities = {structure: weight / total for structure, weight in relative.items()}
+    length = len(next(iter(energy_of)))
+    pairs, topologies = np.zeros((length, length)), Counter()
+    for structure, probability in probabilities.items():
+        topologies[classify(structure).label] += probability
+        for pair in structure.pairs:
+            pairs[pair] += probability
+    return Weights(least - thermal * math.log(total), probabilities, pairs + pairs.T, topologies)
