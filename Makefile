@@ -34,6 +34,7 @@ fit: .venv/installed-fit
 	@echo "Installing genusfold into .venv, which takes a minute or two, once." >&2
 	@$(PYTHON) -m venv .venv
 	@$(BIN)/pip install --quiet --disable-pip-version-check --editable . >&2
+	@$(BIN)/python -m compileall -q assembler energy
 	@touch $@
 
 .venv/installed-%: .venv/installed

@@ -1,6 +1,6 @@
 """`python -m assembler` is the `genusfold` command."""
 
-from assembler.commands.main import main
+from assembler.commands.main import run_program
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(run_program())

@@ -21,7 +21,10 @@ def main() -> None:
     add_folder(parser)
     parser.add_argument("--models", nargs="+", default=MODEL_NAMES, metavar="NAME|FILE")
     arguments = parser.parse_args()
-    references, models = short_references(arguments.folder), {name: find_model(name) for name in arguments.models}
+    references, models = (
+        short_references(arguments.folder),
+        {name: find_model(name) for name in arguments.models},
+    )
     warm_up()
     predictions = {}
     with ProcessPoolExecutor() as executor:
@@ -35,12 +38,25 @@ def best_and_centroid(
 ) -> dict[str, list[Structure]]:
     """Fold each reference under its own model."""
     found = list(executor.map(_fold, references, models))
-    return {f"{name}, best": [best for best, _ in found], f"{name}, centroid": [centroid for _, centroid in found]}
+    return {
+        f"{name}, best": [best for best, _ in found],
+        f"{name}, centroid": [centroid for _, centroid in found],
+    }
 
 
-def report(title: str, folder: Path, references: Sequence[Reference], predictions: dict[str, list[Structure]]) -> None:
+def report(
+    title: str,
+    folder: Path,
+    references: Sequence[Reference],
+    predictions: dict[str, list[Structure]],
+) -> None:
     everything = dict(_read_peers(folder, references)) | predictions
-    print_accuracy(title, references, everything, "hotknots" if "hotknots" in everything else next(iter(everything)))
+    print_accuracy(
+        title,
+        references,
+        everything,
+        "hotknots" if "hotknots" in everything else next(iter(everything)),
+    )
 
 
 def _fold(reference: Reference, model: Model) -> tuple[Structure, Structure]:
@@ -48,14 +64,27 @@ def _fold(reference: Reference, model: Model) -> tuple[Structure, Structure]:
     return ensemble.mfe.structure, ensemble.centroid
 
 
-def _read_peers(folder: Path, references: Sequence[Reference]) -> Iterator[tuple[str, list[Structure]]]:
+def _read_peers(
+    folder: Path, references: Sequence[Reference]
+) -> Iterator[tuple[str, list[Structure]]]:
     """`peers/NAME.tsv` has the columns set, id and structure."""
     for path in sorted(folder.glob("peers/*.tsv")):
         try:
-            stored = {(row["set"], row["id"]): row["structure"] for row in csv.DictReader(text_lines(path), delimiter="\t")}
-            yield path.stem, [Structure.parse(stored[reference.set, reference.name]) for reference in references]
+            stored = {
+                (row["set"], row["id"]): row["structure"]
+                for row in csv.DictReader(text_lines(path), delimiter="\t")
+            }
+            yield (
+                path.stem,
+                [
+                    Structure.parse(stored[reference.set, reference.name])
+                    for reference in references
+                ],
+            )
         except KeyError as missing:
-            raise InputError(f"{path} lacks {missing}, but needs a set, id and structure for each reference") from None
+            raise InputError(
+                f"{path} lacks {missing}, but needs a set, id and structure for each reference"
+            ) from None
 
 
 if __name__ == "__main__":

@@ -18,7 +18,9 @@ _PREDICT = "-m", "assembler", "predict"
 def _run(*arguments: str, **environment: str) -> tuple[float, float]:
     """The seconds that a Python process takes, and the peak in MB of it or its largest child."""
     start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL, env=os.environ | environment)
+    process = subprocess.Popen(
+        [sys.executable, *arguments], stdout=subprocess.DEVNULL, env=os.environ | environment
+    )
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise subprocess.CalledProcessError(status, arguments)
@@ -29,11 +31,17 @@ def startup(_: Namespace) -> None:
     with tempfile.TemporaryDirectory() as cache:
         first = _run(*_PREDICT, BWYV, NUMBA_CACHE_DIR=cache)[0]
         couples = [
-            (_run(*_PREDICT, BWYV, NUMBA_CACHE_DIR=cache)[0], _run("-c", "import numpy, numba, networkx, RNA")[0])
+            (
+                _run(*_PREDICT, BWYV, NUMBA_CACHE_DIR=cache)[0],
+                _run("-c", "import numpy, numba, networkx, RNA")[0],
+            )
             for _ in range(9)
         ]
     ours, imports = np.median(couples, axis=0)
-    print(f"\nFirst use compiles for {first - ours:.0f} s. Then 28 nt take {ours:.2f} s, {ours / imports:.2f} times the imports' {imports:.2f} s", flush=True)
+    print(
+        f"\nFirst use compiles for {first - ours:.0f} s. Then 28 nt take {ours:.2f} s, {ours / imports:.2f} times the imports' {imports:.2f} s",
+        flush=True,
+    )
 
 
 def screens(_: Namespace) -> None:
@@ -45,7 +53,15 @@ def screens(_: Namespace) -> None:
             rng = np.random.default_rng(0)
             with source.open("w") as stream:
                 stream.writelines(f">r{k}\n{random_rna(rng, 70)}\n" for k in range(count))
-            seconds, peak = _run(*_PREDICT, str(source), "-o", str(output), "--jobs", str(jobs), "--mfe-only")
+            seconds, peak = _run(
+                *_PREDICT, str(source), "-o", str(output), "--jobs", str(jobs), "--mfe-only"
+            )
             outputs.append(output.read_text())
-            rows.append((count, jobs, f"{seconds:.1f}", f"{peak:.0f}", outputs[-1].startswith(outputs[0])))
-    print_table("Screens of random 70-mers, --mfe-only", ("records", "jobs", "seconds", "peak MB", "same output"), rows)
+            rows.append(
+                (count, jobs, f"{seconds:.1f}", f"{peak:.0f}", outputs[-1].startswith(outputs[0]))
+            )
+    print_table(
+        "Screens of random 70-mers, --mfe-only",
+        ("records", "jobs", "seconds", "peak MB", "same output"),
+        rows,
+    )

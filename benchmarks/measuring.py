@@ -35,7 +35,9 @@ def with_peak_memory(function: Callable[..., Result], *arguments: Any) -> tuple[
     """Run in a process of its own, and also return that process's peak in MB."""
     with ProcessPoolExecutor(1, get_context("spawn"), warm_up) as pool:
         result = pool.submit(function, *arguments).result()
-        return result, megabytes(pool.submit(resource.getrusage, resource.RUSAGE_SELF).result().ru_maxrss)
+        return result, megabytes(
+            pool.submit(resource.getrusage, resource.RUSAGE_SELF).result().ru_maxrss
+        )
 
 
 def random_rna(rng: np.random.Generator, length: int, gc: float = 0.5) -> str:

@@ -16,7 +16,14 @@ def shape(arguments: Namespace) -> None:
         (record,) = read(path)
         sequence = sequence_of(record)
         reactivities = read_reactivities(path.with_suffix(".shape")).for_sequence(sequence)
-        scores[path.stem] = [compare(predict(sequence, model=arguments.model, shape=data), record).f1 for data in (None, reactivities)]
+        scores[path.stem] = [
+            compare(predict(sequence, model=arguments.model, shape=data), record).f1
+            for data in (None, reactivities)
+        ]
     if scores:
         scores["mean"] = np.mean(list(scores.values()), axis=0)
-        print_table("F1 with SHAPE data", ("RNA", "without", "with"), ((name, *np.round(f1, 3)) for name, f1 in scores.items()))
+        print_table(
+            "F1 with SHAPE data",
+            ("RNA", "without", "with"),
+            ((name, *np.round(f1, 3)) for name, f1 in scores.items()),
+        )

@@ -45,12 +45,16 @@ def read_references(folder: Path) -> list[Reference]:
 
 
 def short_references(folder: Path) -> list[Reference]:
-    return [reference for reference in read_references(folder) if reference.set not in (LONG, TRAINING)]
+    return [
+        reference for reference in read_references(folder) if reference.set not in (LONG, TRAINING)
+    ]
 
 
 def without_lone_pairs(structure: Structure) -> Structure:
     helices = diagram.helices(structure.pairs)
-    return Structure(len(structure), [pair for helix in helices if len(helix) > 1 for pair in helix])
+    return Structure(
+        len(structure), [pair for helix in helices if len(helix) > 1 for pair in helix]
+    )
 
 
 def is_knotted(structure: Structure) -> bool:

@@ -23,9 +23,19 @@ _TIMED_SWEEPS = 150
 
 def monte_carlo(arguments: Namespace) -> None:
     model = arguments.model
-    sequences = [reference.sequence for reference in short_references(arguments.folder) if len(reference.sequence) >= 100]
-    reached = sum(predict(one, model=model, method=MONTE_CARLO).energy == predict(one, model=model).energy for one in sequences)
-    print(f"\nMonte Carlo reaches the proven optimum on {reached} of {len(sequences)} RNAs of 100 nt or more", flush=True)
+    sequences = [
+        reference.sequence
+        for reference in short_references(arguments.folder)
+        if len(reference.sequence) >= 100
+    ]
+    reached = sum(
+        predict(one, model=model, method=MONTE_CARLO).energy == predict(one, model=model).energy
+        for one in sequences
+    )
+    print(
+        f"\nMonte Carlo reaches the proven optimum on {reached} of {len(sequences)} RNAs of 100 nt or more",
+        flush=True,
+    )
 
 
 def long(arguments: Namespace) -> None:
@@ -35,22 +45,46 @@ def long(arguments: Namespace) -> None:
             best, seconds = timed(predict, reference.sequence, model=arguments.model)
             nested = _best_nested(reference.sequence, arguments.model)
             knots = len(best.topology.knots), len(classify(reference.structure).knots)
-            f1 = [compare(structure, reference.structure).f1 for structure in (best.structure, nested[0])]
+            f1 = [
+                compare(structure, reference.structure).f1
+                for structure in (best.structure, nested[0])
+            ]
             rows.append((*f1, *knots, round(100 * best.energy) > nested[1], seconds))
     if rows:
         table = np.array(rows, float)
-        row = len(rows), *table[:, :2].mean(axis=0).round(3), *table[:, 2:5].sum(axis=0).astype(int), np.median(table[:, 5]).round(1)
-        heading = "RNAs", "F1", "F1 of best nested", "knots predicted", "knots known", "energies above nested", "median s"
+        row = (
+            len(rows),
+            *table[:, :2].mean(axis=0).round(3),
+            *table[:, 2:5].sum(axis=0).astype(int),
+            np.median(table[:, 5]).round(1),
+        )
+        heading = (
+            "RNAs",
+            "F1",
+            "F1 of best nested",
+            "knots predicted",
+            "knots known",
+            "energies above nested",
+            "median s",
+        )
         print_table("Monte Carlo on the long set", heading, [row])
 
 
 def moves(arguments: Namespace) -> None:
     rng = np.random.default_rng(0)
     predict(BWYV, method=MONTE_CARLO)
-    short, longest = (np.mean([_move_seconds(random_rna(rng, length), arguments.model) for _ in range(3)]) for length in (100, 1000))
-    print(f"\nA move takes {1e6 * short:.2f} µs at 100 nt and {1e6 * longest:.2f} µs at 1,000 nt: {longest / short:.1f} times")
+    short, longest = (
+        np.mean([_move_seconds(random_rna(rng, length), arguments.model) for _ in range(3)])
+        for length in (100, 1000)
+    )
+    print(
+        f"\nA move takes {1e6 * short:.2f} µs at 100 nt and {1e6 * longest:.2f} µs at 1,000 nt: {longest / short:.1f} times"
+    )
     seconds, peak = with_peak_memory(_time_both, random_rna(rng, 1000), arguments.model)
-    print(f"1,000 nt: predict {seconds[0]:.0f} s, boltzmann {seconds[1]:.0f} s, peak {peak:.0f} MB", flush=True)
+    print(
+        f"1,000 nt: predict {seconds[0]:.0f} s, boltzmann {seconds[1]:.0f} s, peak {peak:.0f} MB",
+        flush=True,
+    )
 
 
 def _time_both(sequence: str, model: Model) -> list[float]:
@@ -58,7 +92,9 @@ def _time_both(sequence: str, model: Model) -> list[float]:
 
 
 def _best_nested(sequence: str, model: Model) -> tuple[Structure, int]:
-    best = KnotPool(molecule_for(check_problem(sequence, None, None, check_options(model=model)))).best()
+    best = KnotPool(
+        molecule_for(check_problem(sequence, None, None, check_options(model=model)))
+    ).best()
     assert best is not None
     return best
 
@@ -66,5 +102,14 @@ def _best_nested(sequence: str, model: Model) -> tuple[Structure, int]:
 def _move_seconds(sequence: str, model: Model) -> float:
     molecule = molecule_for(check_problem(sequence, None, None, check_options(model=model)))
     start, chances = _best_nested(sequence, model)[0], partner_chances(molecule)
-    _, seconds = timed(run_exchange, molecule, chances, start, thermal_energy(model), random_state(0), Deadline(math.inf), _TIMED_SWEEPS)
+    _, seconds = timed(
+        run_exchange,
+        molecule,
+        chances,
+        start,
+        thermal_energy(model),
+        random_state(0),
+        Deadline(math.inf),
+        _TIMED_SWEEPS,
+    )
     return seconds / (_TIMED_SWEEPS * REPLICAS * moves_per_sweep(len(sequence)))

@@ -37,7 +37,9 @@ def _hotknots() -> Any:
     from hotknots import hotknots as program
 
     files = "parameters_DP09.txt", "multirnafold.conf", "pkenergy.conf"
-    program.initialize("DP", *(os.path.join(os.path.dirname(program.__file__), name) for name in files))
+    program.initialize(
+        "DP", *(os.path.join(os.path.dirname(program.__file__), name) for name in files)
+    )
     return program
 
 
@@ -71,24 +73,55 @@ def _classes(arguments: Namespace) -> Iterator[tuple[str, list[str]]]:
             yield f"{min(map(len, members))}–{high} nt", members
 
 
-def _side_by_side(arguments: Namespace, measure: Callable[[list[str], Model], list[Any]]) -> Iterator[list[object]]:
+def _side_by_side(
+    arguments: Namespace, measure: Callable[[list[str], Model], list[Any]]
+) -> Iterator[list[object]]:
     for label, sequences in _classes(arguments):
         rows, peak = with_peak_memory(measure, sequences, arguments.model)
         ours, theirs, finished, *nodes = np.array(rows).T
-        ratios = [f"{ratio:.1f}" for ratio in np.percentile(ours, [50, 99, 100]) / np.median(theirs)]
+        ratios = [
+            f"{ratio:.1f}" for ratio in np.percentile(ours, [50, 99, 100]) / np.median(theirs)
+        ]
         times = [f"{1000 * np.median(seconds):.1f}" for seconds in (ours, theirs)]
         counts = [f"{np.median(steps):,.0f} / {steps.max():,.0f}" for steps in nodes]
         yield [label, len(rows), *times, *ratios, f"{finished.sum():.0f}", f"{peak:.0f}", *counts]
 
 
 def optimum(arguments: Namespace) -> None:
-    heading = "length", "RNAs", "median ms", "RNA.fold ms", "median ×", "99% ×", "worst ×", "proven", "peak MB", "nodes, median / most"
-    print_table("predict; ratios are to RNA.fold's median", heading, _side_by_side(arguments, _time_optimum))
+    heading = (
+        "length",
+        "RNAs",
+        "median ms",
+        "RNA.fold ms",
+        "median ×",
+        "99% ×",
+        "worst ×",
+        "proven",
+        "peak MB",
+        "nodes, median / most",
+    )
+    print_table(
+        "predict; ratios are to RNA.fold's median", heading, _side_by_side(arguments, _time_optimum)
+    )
 
 
 def ensemble(arguments: Namespace) -> None:
-    heading = "length", "RNAs", "median ms", "pf + bpp ms", "median ×", "99% ×", "worst ×", "converged", "peak MB"
-    print_table("boltzmann; ratios are to ViennaRNA's median", heading, _side_by_side(arguments, _time_ensemble))
+    heading = (
+        "length",
+        "RNAs",
+        "median ms",
+        "pf + bpp ms",
+        "median ×",
+        "99% ×",
+        "worst ×",
+        "converged",
+        "peak MB",
+    )
+    print_table(
+        "boltzmann; ratios are to ViennaRNA's median",
+        heading,
+        _side_by_side(arguments, _time_ensemble),
+    )
 
 
 def peers(arguments: Namespace) -> None:
@@ -98,15 +131,32 @@ def peers(arguments: Namespace) -> None:
         some = sequences[::_HOTKNOTS_SHARE]
         ours = np.median([timed(predict, sequence, model=arguments.model)[1] for sequence in some])
         theirs = np.median([timed(hotknots, sequence)[1] for sequence in some])
-        rows.append((label, len(some), f"{1000 * ours:.1f}", f"{1000 * theirs:.0f}", f"{theirs / ours:.0f}"))
-    print_table("predict beside HotKnots", ("length", "RNAs", "median ms", "HotKnots ms", "times faster"), rows)
+        rows.append(
+            (label, len(some), f"{1000 * ours:.1f}", f"{1000 * theirs:.0f}", f"{theirs / ours:.0f}")
+        )
+    print_table(
+        "predict beside HotKnots",
+        ("length", "RNAs", "median ms", "HotKnots ms", "times faster"),
+        rows,
+    )
 
 
 def hard_set() -> dict[str, str]:
     rng = np.random.default_rng(0)
-    cases = {f"random 149, {gc:.0%} G+C, {k}": random_rna(rng, 149, gc) for gc in (0.5, 0.7, 1.0) for k in "ab"}
-    cases |= {f"({unit}){149 // len(unit)}": unit * (149 // len(unit)) for unit in ("CUG", "CAG", "GGGGCC", "GC")}
-    return cases | {"G74 C74": "G" * 74 + "C" * 74} | {f"random 200, {k}": random_rna(rng, 200) for k in "ab"}
+    cases = {
+        f"random 149, {gc:.0%} G+C, {k}": random_rna(rng, 149, gc)
+        for gc in (0.5, 0.7, 1.0)
+        for k in "ab"
+    }
+    cases |= {
+        f"({unit}){149 // len(unit)}": unit * (149 // len(unit))
+        for unit in ("CUG", "CAG", "GGGGCC", "GC")
+    }
+    return (
+        cases
+        | {"G74 C74": "G" * 74 + "C" * 74}
+        | {f"random 200, {k}": random_rna(rng, 200) for k in "ab"}
+    )
 
 
 def _time_one(sequence: str, model: Model) -> tuple[float, bool]:
@@ -115,8 +165,14 @@ def _time_one(sequence: str, model: Model) -> tuple[float, bool]:
 
 
 def hard(arguments: Namespace) -> None:
-    results = ((name, *with_peak_memory(_time_one, sequence, arguments.model)) for name, sequence in hard_set().items())
-    rows = ((name, f"{seconds:.2f}", "yes" if proven else "no", f"{peak:.0f}") for name, (seconds, proven), peak in results)
+    results = (
+        (name, *with_peak_memory(_time_one, sequence, arguments.model))
+        for name, sequence in hard_set().items()
+    )
+    rows = (
+        (name, f"{seconds:.2f}", "yes" if proven else "no", f"{peak:.0f}")
+        for name, (seconds, proven), peak in results
+    )
     print_table("The hard set", ("sequence", "seconds", "proven", "peak MB"), rows)
 
 
@@ -133,9 +189,13 @@ def plot(arguments: Namespace) -> None:
     }
     figure = Figure(figsize=(6.4, 4), layout="constrained")
     axes = figure.subplots()
-    for (name, program), style in zip(programs.items(), ("C0o-", "C1s-", "C0o:", "C1s:", "k^--"), strict=True):
+    for (name, program), style in zip(
+        programs.items(), ("C0o-", "C1s-", "C0o:", "C1s:", "k^--"), strict=True
+    ):
         shown = groups[:7] if program is hotknots else groups
-        medians = [np.median([timed(program, sequence)[1] for sequence in group]) for group in shown]
+        medians = [
+            np.median([timed(program, sequence)[1] for sequence in group]) for group in shown
+        ]
         axes.semilogy(lengths[: len(shown)], medians, style, label=name, markersize=4)
     axes.set(xlabel="length, nt", ylabel="seconds, median of 5 random RNAs")
     axes.legend(frameon=False)

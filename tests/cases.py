@@ -17,6 +17,7 @@ needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="no reference data
 PAPER = Model.named("paper")
 BWYV = "GGCGCGGCACCGUCCGCGGAACAAACGG"
 BWYV_KNOT = Structure.parse("..(((((..[[[[)))))......]]]]")
+DEEP_GROOVE = "CGCAACCACACCACGCGAAAAAGUGGUGUGGU"  # one base spans a helix of ten pairs
 
 # Each letter is a helix to plant. Spacers of A keep the number of structures small.
 PLANS = (
@@ -49,6 +50,7 @@ def random_model(rng):
     if rng.random() < 0.5:
         model = model.replace(
             deep_strain=draw(0, 1), shallow_strain=draw(0, 0.5), knot_reach=draw(0, 20),
+            stem_gc=draw(-0.3, 0.3), stem_au=draw(-0.5, 0.5), stem_gu=draw(-0.5, 0.5),
             longest_link=rng.choice([3, 5, 8, math.inf]),
         )  # fmt: skip
     if rng.random() < 0.3:
@@ -73,7 +75,11 @@ def small_case(seed, most_structures=1200):
     """A generator, a sequence with few enough structures to list, and a model."""
     rng = random.Random(seed)
     while True:
-        sequence = planted_sequence(rng) if rng.random() < 0.8 else random_sequence(rng, rng.randint(12, 26))
+        sequence = (
+            planted_sequence(rng)
+            if rng.random() < 0.8
+            else random_sequence(rng, rng.randint(12, 26))
+        )
         if not any(islice(brute_force.all_structures(sequence), most_structures, None)):
             return rng, sequence, random_model(rng)
 
@@ -84,10 +90,14 @@ def random_data(rng, sequence):
     forced = Structure(len(sequence), [pair for pair in structure.pairs if rng.random() < 0.25])
     paired = {base for pair in structure.pairs for base in pair}
     marks = [
-        ("|" if (base in paired) ^ (rng.random() < 0.15) else "x") if mark == "." and rng.random() < 0.15 else mark
+        ("|" if (base in paired) ^ (rng.random() < 0.15) else "x")
+        if mark == "." and rng.random() < 0.15
+        else mark
         for base, mark in enumerate(str(forced))
     ]
-    shape = [rng.choice([math.nan, -999, 0, rng.expovariate(2), rng.expovariate(2)]) for _ in sequence]
+    shape = [
+        rng.choice([math.nan, -999, 0, rng.expovariate(2), rng.expovariate(2)]) for _ in sequence
+    ]
     return {"constraint": "".join(marks), "shape": shape}
 
 

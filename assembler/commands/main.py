@@ -1,6 +1,7 @@
 """The entry point: exit status 0, 1 if a record failed, 2 for a wrong call, 130 after Ctrl-C."""
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -12,6 +13,15 @@ from assembler.version import VERSION
 from energy import InputError
 
 _COMMANDS = (predict, evaluate, classify, compare, convert, draw, scan)
+
+
+def run_program() -> int:
+    """Like `main`, for a process that does nothing else."""
+    # The libraries make very many lasting objects, which are not worth sweeping for cycles.
+    gc.set_threshold(100_000)
+    status = main()
+    gc.freeze()
+    return status
 
 
 def main(argv: Sequence[str] | None = None) -> int:

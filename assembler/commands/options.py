@@ -112,7 +112,9 @@ def model_from(arguments: Namespace) -> Model:
 
 def find_model(name: str) -> Model:
     if name not in MODEL_NAMES and not os.path.exists(name):
-        raise InputError(f"model is {name!r}, but must be an existing file or one of: {', '.join(MODEL_NAMES)}")
+        raise InputError(
+            f"model is {name!r}, but must be an existing file or one of: {', '.join(MODEL_NAMES)}"
+        )
     return Model.named(name) if name in MODEL_NAMES else Model.load(name)
 
 

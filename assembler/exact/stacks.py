@@ -48,9 +48,8 @@ def _fill_links(molecule: Molecule, stacks: Stacks, number: Integers) -> None:
     stacks.first_link[0] = links = 0
     for stack in range(len(stacks.i)):
         i, j = stacks.i[stack] + 1, stacks.j[stack] - 1
-        stacks.opening[stack] = formulas.stem_end(tables, strand, i - 1, j + 1) + formulas.link(
-            tables, strand, i - 1, j + 1, i, j
-        )
+        stacks.opening[stack] = formulas.stem_start(tables, strand, i - 1, j + 1)
+        stacks.opening[stack] += formulas.stem_step(tables, strand, i - 1, j + 1, i, j)
         stacks.ending[stack] = formulas.stem_end(tables, strand, i, j)
         for p in range(i + 1, min(j, i + 2 + formulas.MAX_STEM_LOOP)):
             room = formulas.MAX_STEM_LOOP - (p - i - 1)
@@ -61,11 +60,9 @@ def _fill_links(molecule: Molecule, stacks: Stacks, number: Integers) -> None:
                     may_stay_unpaired(molecule, i + 1, p) and may_stay_unpaired(molecule, q + 1, j)
                 ):
                     continue
-                energy = formulas.link(tables, strand, i, j, p, q) + formulas.stem_loop(
-                    tables, i, j, p, q
-                )
+                energy = formulas.stem_step(tables, strand, i, j, p, q)
                 if not along:
-                    energy += formulas.link(tables, strand, p, q, p + 1, q - 1)
+                    energy += formulas.stem_step(tables, strand, p, q, p + 1, q - 1)
                 if energy < IMPOSSIBLE:
                     stacks.link_target[links], stacks.link_energy[links] = target, energy
                     links += 1

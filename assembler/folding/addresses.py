@@ -4,6 +4,7 @@ numba would spell every array of a tuple out as seven or more arguments, in ever
 groups that the search passes around, that is slow to compile and to call. In Python nothing changes.
 """
 
+import hashlib
 from typing import Any, TypeVar
 
 from numba import typeof, types
@@ -31,7 +32,8 @@ def by_address(group: Group) -> Group:
 class _Address(types.Type):  # type: ignore[misc]
     def __init__(self, fields: tuple[str, ...], members: tuple[Any, ...]) -> None:
         self.fields, self.members = fields, types.Tuple(members)
-        super().__init__(f"&{fields}{members}")
+        # The name ends up in the symbol of every function that takes the tuple, so it is short.
+        super().__init__(f"Address{hashlib.sha256(f'{fields}{members}'.encode()).hexdigest()[:16]}")
 
 
 def _type_of(value: Any, _: Any) -> _Address:

@@ -40,9 +40,14 @@ def kernel(function: Function) -> Function:
     # numba picks the cache's place when it decorates, so other users of it are not affected.
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        return cast(Function, numba.njit(cache=bool(folder), nogil=True, **_OPTIONS)(function))
+        compiled = numba.njit(cache=bool(folder), nogil=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = previous
+    # Before reading its cache numba imports its whole compiler, half of a short run's time.
+    # Kernels that never allocate need none of it. A numba without this method just starts slower.
+    if hasattr(store := getattr(compiled, "_cache", None), "_load_overload"):
+        store.load_overload = store._load_overload  # type: ignore[union-attr]
+    return cast(Function, compiled)
 
 
 def helper(function: Function) -> Function:

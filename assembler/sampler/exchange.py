@@ -34,7 +34,7 @@ class Ladder(NamedTuple):
     best: NDArray[np.int16]  # [replica]: the partners of its best state that met the constraint
     best_energy: Integers
     samples: NDArray[np.int16]  # [sweep]: the partners at the true temperature
-    sample_energy: Integers  # INFINITE for a state that misses the constraint
+    sample_energy: Integers  # impossibly high for a state that breaks a rule
 
 
 @dataclass(frozen=True)

@@ -14,14 +14,15 @@ from assembler.folding.compiler import helper, kernel
 from assembler.folding.molecule import Molecule
 from assembler.folding.randomness import RandomState, below, uniform
 from assembler.sampler.replica import commit, toggle_helix, undo
-from assembler.sampler.scoring import ENERGY, PARTNER, UNMET, Scratch
+from assembler.sampler.scoring import ENERGY, PARTNER, STERIC_CLASH, UNMET, Scratch
 from energy.thermo import formulas
 from energy.thermo.tables import Integers
 
 Chances = NDArray[np.float64]  # [base, c]: the running sum over its partners before c
 
-# Replicas may leave a constrained base unpaired at this price; such states are never reported.
-UNMET_ENERGY = 1000
+# Replicas may leave a constrained base unpaired, or break the steric rule, at this price. Some
+# admissible structures can be reached no other way. Such states are never reported.
+_TRESPASS = 800
 _RESIZE, _NO_HELIX = 0.3, 0.08
 _TRIM = 0.3  # each pair left off an end makes a helix this much less likely to be drawn
 _MOST_STABLE = -1400.0
@@ -57,7 +58,10 @@ def _helix_energies(molecule: Molecule, helix: Chances) -> None:
 
 @helper
 def effective_energy(rows: Integers) -> int:
-    energy: int = rows[-1, ENERGY] + UNMET_ENERGY * rows[-1, UNMET]
+    clashes = (rows[-1, ENERGY] + STERIC_CLASH // 2) // STERIC_CLASH
+    energy: int = (
+        rows[-1, ENERGY] - STERIC_CLASH * clashes + _TRESPASS * (clashes + rows[-1, UNMET])
+    )
     return energy
 
 

@@ -2,7 +2,7 @@
 
 A replica is an array with a row for each base. A group is an uncrossed pair or a knot; the row of
 its first base holds its own energy, which covers its loop or its gaps but not the groups in them.
-A broken rule adds INFINITE, so sums stay exact while a move passes through such a state.
+A broken rule adds INFINITE or STERIC_CLASH, so sums stay exact on the way through such a state.
 """
 
 from typing import NamedTuple
@@ -20,6 +20,7 @@ PARTNER, GROUP, STOP, ENERGY, GENUS, CROSSINGS = range(6)
 FIELDS = 6
 # One more row holds the totals, and in this field the bases that a constraint wants paired in vain.
 UNMET = STOP
+STERIC_CLASH = 1 << 50
 
 
 @by_address
@@ -127,7 +128,7 @@ def _arms_and_gaps(
     molecule: Molecule, rows: Integers, bases: Integers, mate: Integers
 ) -> tuple[int, int]:
     tables, strand = molecule.tables, molecule.strand
-    energy = formulas.stem_end(tables, strand, bases[0], bases[mate[0]])
+    energy = formulas.stem_start(tables, strand, bases[0], bases[mate[0]])
     stems, arm_start = 1, 0
     for place in range(len(bases) - 1):
         i, j, p, q = bases[place], bases[mate[place]], bases[place + 1], bases[mate[place + 1]]
@@ -137,15 +138,13 @@ def _arms_and_gaps(
             and (p - i - 1) + (j - q - 1) <= formulas.MAX_STEM_LOOP
         ):
             if i < j:
-                energy += formulas.link(tables, strand, i, j, p, q) + formulas.stem_loop(
-                    tables, i, j, p, q
-                )
+                energy += formulas.stem_step(tables, strand, i, j, p, q)
             continue
         energy += stretch_energy(molecule, rows, GAP, i + 1, p)
         if i < j:
             energy += formulas.stem_end(tables, strand, i, j)
         if p < q:
-            energy += formulas.stem_end(tables, strand, p, q)
+            energy += formulas.stem_start(tables, strand, p, q)
             stems += 1
         if formulas.is_flush(i < j, p < q, p - i - 1):
             energy += tables.flush
@@ -156,6 +155,8 @@ def _arms_and_gaps(
                 i + 1 - bases[arm_start],
             )
             energy += formulas.groove_strain(tables, groove, before, arm, p - i - 1)
-            energy += INFINITE * (not formulas.strand_fits(tables, groove, before, arm, p - i - 1))
+            energy += STERIC_CLASH * (
+                not formulas.strand_fits(tables, groove, before, arm, p - i - 1)
+            )
         arm_start = place + 1
     return energy, stems

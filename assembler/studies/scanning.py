@@ -16,7 +16,7 @@ from energy.sequence import clean_sequence, reverse_complement, warn_if_ambiguou
 from energy.structures import diagram
 
 DEFAULT_WIDTH, DEFAULT_STEP = 120, 20
-_SAME_KNOT = 2 / 3  # of the smaller one's pairs; windows often cut a knot's ends differently
+_SAME_KNOT = 0.5  # of the smaller one's pairs; windows often cut a knot's ends differently
 
 
 @dataclass(frozen=True)
@@ -123,7 +123,7 @@ def _fold_window(options: Options, window: _Window) -> tuple[list[Hit], bool]:
 
 
 def _distinct(ranked: list[Hit]) -> list[Hit]:
-    """Drop a hit if a better one has its strand, its word and most of its pairs."""
+    """Drop a hit if a better one has its strand, its word and half of its pairs."""
     kept: list[Hit] = []
     owners: dict[tuple[str, str, diagram.Pair], list[set[diagram.Pair]]] = {}
     for hit in ranked:

@@ -44,7 +44,9 @@ def extend_candidates(
 ) -> Candidates:
     """Add what `model` now favours. The first call also adds the best structure like the reference."""
     with collecting_warnings():
-        problem = check_problem(reference.sequence, None, None, check_options(model=model, seed=seed))
+        problem = check_problem(
+            reference.sequence, None, None, check_options(model=model, seed=seed)
+        )
         found = _exact_rivals(problem) if problem.method == EXACT else _sampled_rivals(problem)
         if known is None:
             found += _like_reference(problem, reference.structure)
@@ -54,22 +56,35 @@ def extend_candidates(
         return known
     energy, counts = count_terms(reference.sequence, new, base)
     f1 = np.array([compare(structure, reference.structure).f1 for structure in new])
-    knotted, counts = np.array([is_knotted(structure) for structure in new], float), sparse.csr_array(counts)
+    knotted, counts = (
+        np.array([is_knotted(structure) for structure in new], float),
+        sparse.csr_array(counts),
+    )
     if known:
-        energy, f1, knotted = map(np.append, (known.fixed_energy, known.f1, known.knotted), (energy, f1, knotted))
+        energy, f1, knotted = map(
+            np.append, (known.fixed_energy, known.f1, known.knotted), (energy, f1, knotted)
+        )
         counts = sparse.vstack([known.counts, counts], "csr")
     return Candidates(seen | set(map(hash, new)), energy, counts, f1, knotted)
 
 
 def _exact_rivals(problem: Problem) -> list[Structure]:
     solution = solve(problem, Deadline(math.inf, _PAUSES))
-    found = [solution.prediction.structure, solve(replace(problem, max_genus=0), Deadline(math.inf)).prediction.structure]
+    found = [
+        solution.prediction.structure,
+        solve(replace(problem, max_genus=0), Deadline(math.inf)).prediction.structure,
+    ]
     with suppress(OutOfBudget):
         forest = weigh_window(problem, solution, _WINDOW, Deadline(math.inf, _PAUSES)).forest
         sums = sum_inside(forest, _HEAT * thermal_energy(problem.model))
-        for condition, share in (derivations.NESTED, sums.nested[-1]), (derivations.KNOTTED, sums.knotted[-1]):
+        for condition, share in (
+            (derivations.NESTED, sums.nested[-1]),
+            (derivations.KNOTTED, sums.knotted[-1]),
+        ):
             if share:
-                found += structures_of(derivations.draw(forest, sums, _SAMPLES, problem.seed, condition))
+                found += structures_of(
+                    derivations.draw(forest, sums, _SAMPLES, problem.seed, condition)
+                )
     return found
 
 
@@ -90,7 +105,11 @@ def _like_reference(problem: Problem, reference: Structure) -> list[Structure]:
             found.append(helices)
         if problem.method == EXACT:
             # The middle pair of each helix leaves its ends free to meet the steric rule.
-            middles = Structure(len(helices), [helix[len(helix) // 2] for helix in diagram.helices(helices.pairs)])
-            if solution := try_to_solve(replace(problem, constraint=str(middles)), Deadline(math.inf, _PAUSES)):
+            middles = Structure(
+                len(helices), [helix[len(helix) // 2] for helix in diagram.helices(helices.pairs)]
+            )
+            if solution := try_to_solve(
+                replace(problem, constraint=str(middles)), Deadline(math.inf, _PAUSES)
+            ):
                 found.append(solution.prediction.structure)
     return found

@@ -43,7 +43,9 @@ def assign_folds(references: Sequence[Reference], count: int, seed: int) -> NDAr
     folds = np.empty(len(references), np.int64)
     for group in sorted(shuffled, key=len, reverse=True):
         sets = [references[member].set for member in group]
-        fold = int(np.argmin([sum(counts[name] / totals[name] ** 2 for name in sets) for counts in held]))
+        fold = int(
+            np.argmin([sum(counts[name] / totals[name] ** 2 for name in sets) for counts in held])
+        )
         held[fold].update(sets)
         folds[group] = fold
     return folds

@@ -26,13 +26,16 @@ class Settings:
     """Energies in kcal/mol."""
 
     corrects_loops: bool
-    softness: float = 0.6
-    reward: float = 4.0  # how far a perfect F1 favours a candidate
-    margin: float = 2.0  # how far an F1 of zero does, in the other direction
-    false_knot: float = 0.1  # in F1
-    missed_knot: float = 0.05
-    knot_prior: float = 0.002
-    loop_prior: float = 0.02
+    softness: float = 0.5
+    reward: float = 2.0  # how far a perfect F1 favours a candidate
+    margin: float = 1.0  # how far an F1 of zero does, in the other direction
+    false_knot: float = 0.05  # in F1
+    missed_knot: float = 0.15
+    knot_prior: float = 0.001
+    loop_prior: float = 0.003
+
+
+SETTINGS = {"turner": Settings(corrects_loops=False), "trained": Settings(corrects_loops=True)}
 
 
 def fit_values(
@@ -46,7 +49,9 @@ def fit_values(
     sizes = [len(pool.f1) for pool in pools]
     owner, first = np.repeat(np.arange(len(pools)), sizes), np.cumsum(sizes) - sizes
     members = Counter(reference.set for reference in references)
-    weight = np.array([_SET_WEIGHT.get(reference.set, 1) / members[reference.set] for reference in references])
+    weight = np.array(
+        [_SET_WEIGHT.get(reference.set, 1) / members[reference.set] for reference in references]
+    )
     weight /= weight.sum()
     prior = np.where(np.arange(free) < len(KNOT_FIELDS), settings.knot_prior, settings.loop_prior)
 
@@ -54,16 +59,25 @@ def fit_values(
         least = np.minimum.reduceat(energies, first)
         shares = np.exp((least[owner] - energies) / settings.softness)
         totals = np.add.reduceat(shares, first)
-        return weight @ (least - settings.softness * np.log(totals)), shares * (weight / totals)[owner]
+        return weight @ (least - settings.softness * np.log(totals)), shares * (weight / totals)[
+            owner
+        ]
 
     def loss(change: Floats) -> tuple[float, Floats]:
         energies = energy + counts @ change
         right, right_shares = free_energy(energies - settings.reward * gain)
         wrong, wrong_shares = free_energy(energies + settings.margin * gain)
-        return right - wrong + prior @ change**2, (right_shares - wrong_shares) @ counts + 2 * prior * change
+        return right - wrong + prior @ change**2, (
+            right_shares - wrong_shares
+        ) @ counts + 2 * prior * change
 
-    bounds = [(_LOWEST.get(name, -20) - value, 20 - value) for name, value in zip(TERMS[:free], start, strict=False)]
-    change = optimize.minimize(loss, np.zeros(free), jac=True, method="L-BFGS-B", bounds=bounds, options={"maxiter": 80}).x
+    bounds = [
+        (_LOWEST.get(name, -20) - value, 20 - value)
+        for name, value in zip(TERMS[:free], start, strict=False)
+    ]
+    change = optimize.minimize(
+        loss, np.zeros(free), jac=True, method="L-BFGS-B", bounds=bounds, options={"maxiter": 80}
+    ).x
     return np.asarray(start + np.pad(change, (0, len(TERMS) - free)))
 
 

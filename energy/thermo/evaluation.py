@@ -195,6 +195,8 @@ class Scorer:
     def _stem(self, stem: list[Pair]) -> Iterator[Charge]:
         for end in stem[0], stem[-1]:
             yield "stem_end", end, formulas.stem_end(self.tables, self.strand, *end)
+        for pair in stem:
+            yield "stem_pair", pair, formulas.stem_pair(self.tables, self.strand, *pair)
         for outer, inner in pairwise(stem):
             yield from self._link(*outer, *inner)
             yield "stem_loop", outer + inner, formulas.stem_loop(self.tables, *outer, *inner)

@@ -8,7 +8,7 @@ functions, so they keep to what numba accepts. Energies are integers in 0.01 kca
 import math
 from typing import Any
 
-from energy.thermo.tables import DEEP, NOT_SPECIAL, PAIR_TYPE, Strand, Tables
+from energy.thermo.tables import AU_PAIRS, DEEP, GC_PAIRS, NOT_SPECIAL, PAIR_TYPE, Strand, Tables
 from energy.thermo.vienna import LONGEST_TABULATED
 
 MIN_HAIRPIN = 3
@@ -99,6 +99,32 @@ def link(tables: Tables, strand: Strand, i: int, j: int, p: int, q: int) -> int:
 def stem_loop(tables: Tables, i: int, j: int, p: int, q: int) -> int:
     """What two successive pairs of a knot's stem cost beyond `link`."""
     return 0 if p == i + 1 and q == j - 1 else tables.stem_loop
+
+
+def stem_pair(tables: Tables, strand: Strand, i: int, j: int) -> int:
+    """What a pair costs for being in a knot. A non-canonical one counts as G-U."""
+    kind = pair_type(strand, i, j)
+    return (
+        tables.stem_gc
+        if kind in GC_PAIRS
+        else tables.stem_au
+        if kind in AU_PAIRS
+        else tables.stem_gu
+    )
+
+
+def stem_step(tables: Tables, strand: Strand, i: int, j: int, p: int, q: int) -> int:
+    """All that it costs to continue a knot's stem from (i, j) to (p, q)."""
+    return (
+        link(tables, strand, i, j, p, q)
+        + stem_loop(tables, i, j, p, q)
+        + stem_pair(tables, strand, p, q)
+    )
+
+
+def stem_start(tables: Tables, strand: Strand, i: int, j: int) -> int:
+    """All that the outer pair of a knot's stem costs."""
+    return stem_end(tables, strand, i, j) + stem_pair(tables, strand, i, j)
 
 
 def stem_end(tables: Tables, strand: Strand, i: int, j: int) -> int:

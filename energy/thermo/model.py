@@ -26,6 +26,7 @@ NOT_NEGATIVE = (
 KNOT_FIELDS = (
     *NOT_NEGATIVE,
     "knot_start", "extra_stem", "band_cut", "stem_loop", "flush", "knot_in_knot", "knot_in_loop",
+    "stem_gc", "stem_au", "stem_gu",
 )  # fmt: skip
 _MAY_BE_INFINITE = (
     "mu_g", "mu_c", "knot_start", "band_cut", "stem_loop", "gap_branch", "knot_in_knot",
@@ -67,6 +68,9 @@ class Model:
     flush: float = _DEFAULT["flush"]
     knot_in_knot: float = _DEFAULT["knot_in_knot"]
     knot_in_loop: float = _DEFAULT["knot_in_loop"]
+    stem_gc: float = _DEFAULT["stem_gc"]
+    stem_au: float = _DEFAULT["stem_au"]
+    stem_gu: float = _DEFAULT["stem_gu"]
     deep_strain: float = _DEFAULT["deep_strain"]
     shallow_strain: float = _DEFAULT["shallow_strain"]
     knot_reach: float = _DEFAULT["knot_reach"]

@@ -22,7 +22,7 @@ INFINITE = 500_000_000
 IMPOSSIBLE = INFINITE // 2
 NOT_SPECIAL = INFINITE
 DEEP, SHALLOW = 0, 1
-OTHER_PAIR = 7
+GC_PAIRS, AU_PAIRS, OTHER_PAIR = (1, 2), (5, 6), 7
 BEYOND_END = 5
 
 PAIR_TYPE = np.full((6, 6), OTHER_PAIR, np.int64)
@@ -71,6 +71,9 @@ class Tables(NamedTuple):
     flush: int
     knot_in_knot: int
     knot_in_loop: int
+    stem_gc: int
+    stem_au: int
+    stem_gu: int
     deep_strain: int
     shallow_strain: int
     knot_reach: int

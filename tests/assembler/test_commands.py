@@ -18,19 +18,61 @@ def strict_json(text):
 def test_predict_shows_the_answer_and_the_weights(command):
     status, out, _ = command("predict", BWYV, "--model", "paper")
     assert status == 0
-    for part in str(BWYV_KNOT), "-12.58 kcal/mol, proven", "ABAB (H-type), genus 1, Nc 1", "96.08%", "-12.60", "centroid":
+    for part in (
+        str(BWYV_KNOT),
+        "-12.58 kcal/mol, proven",
+        "ABAB (H-type), genus 1, Nc 1",
+        "96.08%",
+        "-12.60",
+        "centroid",
+    ):
         assert part in out
 
 
 def test_json_carries_everything_strictly(command):
-    (result,) = strict_json(command("predict", BWYV, "--format", "json", "--mu-g", "inf", "--samples", 3, "--limit", 2)[1])
-    assert list(result) == ["name", "sequence", "structure", "energy", "genus", "crossings", "topology", "proven", "method", "ensemble", "model", "version"]
+    (result,) = strict_json(
+        command(
+            "predict",
+            BWYV,
+            "--format",
+            "json",
+            "--mu-g",
+            "inf",
+            "--samples",
+            3,
+            "--limit",
+            2,
+            "--within",
+            9,
+        )[1]
+    )
+    assert list(result) == [
+        "name",
+        "sequence",
+        "structure",
+        "energy",
+        "genus",
+        "crossings",
+        "topology",
+        "proven",
+        "method",
+        "ensemble",
+        "model",
+        "version",
+    ]
     weights = result["ensemble"]
-    assert (result["model"]["mu_g"], weights["window"], len(weights["samples"]), len(weights["structures"])) == ("inf", "inf", 3, 2)
+    assert (
+        result["model"]["mu_g"],
+        weights["window"],
+        len(weights["samples"]),
+        len(weights["structures"]),
+    ) == ("inf", "inf", 3, 2)
     assert [3, 18] in [row[:2] for row in weights["pair_probabilities"]]
 
 
-@pytest.mark.parametrize("name", ["out.txt", "out.json", "out.tsv", "out.dbn", "out.ct", "out.bpseq"])
+@pytest.mark.parametrize(
+    "name", ["out.txt", "out.json", "out.tsv", "out.dbn", "out.ct", "out.bpseq"]
+)
 def test_every_output_reads_back(command, name):
     assert command("predict", BWYV, "-o", name)[0] == 0
     assert list(read(name)) == [Record("sequence", BWYV, BWYV_KNOT)]
@@ -41,7 +83,10 @@ def test_a_bad_record_is_reported_in_its_place(command):
     Path("hits.fa").write_text(f">a\n{BWYV}\n>b\nACJU\n>c\nGGGNAAACCC\n>d\n{'A' * 1001}\n")
     status, out, err = command("predict", "hits.fa", "--format", "json")
     assert (status, ["error" in row for row in strict_json(out)]) == (1, [False, True, False, True])
-    assert "genusfold: error: hits.fa, line 3, record 2 (b): 'J' at position 3 is not a nucleotide" in err
+    assert (
+        "genusfold: error: hits.fa, line 3, record 2 (b): 'J' at position 3 is not a nucleotide"
+        in err
+    )
     assert "genusfold: warning: hits.fa, record 3 (c): ambiguous" in err
 
 
@@ -84,9 +129,31 @@ def test_an_output_never_replaces_an_input_or_gives_way_to_nothing(command, name
 
 def test_shape_and_constraints_reach_predict_and_evaluate(command):
     Path("r.shape").write_text("".join(f"{k} 5\n" for k in range(1, 29)))
-    assert strict_json(command("predict", BWYV, "--shape", "r.shape", "--format", "json")[1])[0]["energy"] == 0
-    assert strict_json(command("predict", BWYV, "--constraint", "x" * 28, "--format", "json")[1])[0]["energy"] == 0
-    (score,) = strict_json(command("evaluate", BWYV, BWYV_KNOT, "--shape", "r.shape", "--model", "paper", "--format", "json")[1])
+    assert (
+        strict_json(command("predict", BWYV, "--shape", "r.shape", "--format", "json")[1])[0][
+            "energy"
+        ]
+        == 0
+    )
+    assert (
+        strict_json(command("predict", BWYV, "--constraint", "x" * 28, "--format", "json")[1])[0][
+            "energy"
+        ]
+        == 0
+    )
+    (score,) = strict_json(
+        command(
+            "evaluate",
+            BWYV,
+            BWYV_KNOT,
+            "--shape",
+            "r.shape",
+            "--model",
+            "paper",
+            "--format",
+            "json",
+        )[1]
+    )
     assert score["energy"] == pytest.approx(-12.58 + 7 * 4 * 2.63)
 
 
@@ -96,7 +163,9 @@ def test_evaluate_says_why_a_structure_is_inadmissible(command):
 
 def test_classify_gives_spans_and_names(command):
     assert "3-28  ABAB  genus 1  Nc 1  H-type" in command("classify", BWYV_KNOT)[1]
-    (census,) = strict_json(command("classify", "--census", EXAMPLES, "([)(])", "--format", "json")[1])
+    (census,) = strict_json(
+        command("classify", "--census", EXAMPLES, "([)(])", "--format", "json")[1]
+    )
     assert {row["word"]: row["count"] for row in census["knots"]} == {"ABAB": 2, "ABACBC": 1}
 
 
@@ -112,7 +181,12 @@ def test_pictures_are_named_harmlessly(command):
     Path("in.fa").write_text(f">../../x\n{BWYV}\n>../../x\nGGGAAACCC\n")
     assert command("draw", "in.fa", "-o", "p.svg")[:2] == (0, "p-1-_x.svg\np-2-_x.svg\n")
     assert command("predict", BWYV, "--plot", "q.png")[0] == 0
-    assert {path.name for path in Path().iterdir()} == {"in.fa", "p-1-_x.svg", "p-2-_x.svg", "q.png"}
+    assert {path.name for path in Path().iterdir()} == {
+        "in.fa",
+        "p-1-_x.svg",
+        "p-2-_x.svg",
+        "q.png",
+    }
 
 
 def test_scan_counts_from_0_in_bed_and_from_1_elsewhere(command):
@@ -125,7 +199,11 @@ def test_scan_counts_from_0_in_bed_and_from_1_elsewhere(command):
 @pytest.mark.parametrize("arguments", [["--help"], ["classify", "-"], ["convert", "-"]])
 def test_light_commands_read_standard_input_and_do_not_import_numba(arguments):
     done = subprocess.run(
-        [sys.executable, "-X", "importtime", "-m", "assembler", *arguments], input=EXAMPLES.read_text(), capture_output=True, text=True, cwd=ROOT
+        [sys.executable, "-X", "importtime", "-m", "assembler", *arguments],
+        input=EXAMPLES.read_text(),
+        capture_output=True,
+        text=True,
+        cwd=ROOT,
     )
     assert done.returncode == 0
     assert ("usage" if arguments == ["--help"] else "tRNA-Phe") in done.stdout
@@ -136,5 +214,18 @@ def test_light_commands_read_standard_input_and_do_not_import_numba(arguments):
 
 @needs_shared
 def test_the_papers_census(command):
-    (census,) = strict_json(command("classify", "--census", SHARED / "reference/pseudobase_structures.txt", "--format", "json")[1])
-    assert {row["word"]: row["count"] for row in census["knots"]} == {"ABAB": 355, "ABACBC": 7, "ABCABC": 1, "ABCDCADB": 35}
+    (census,) = strict_json(
+        command(
+            "classify",
+            "--census",
+            SHARED / "reference/pseudobase_structures.txt",
+            "--format",
+            "json",
+        )[1]
+    )
+    assert {row["word"]: row["count"] for row in census["knots"]} == {
+        "ABAB": 355,
+        "ABACBC": 7,
+        "ABCABC": 1,
+        "ABCDCADB": 35,
+    }

@@ -13,12 +13,23 @@ from assembler import boltzmann, predict
 from assembler.exact import knots
 from energy import InputError, Structure
 from tests import brute_force
-from tests.cases import BWYV, BWYV_KNOT, PAPER, SHARED, needs_shared, random_data, random_sequence, small_case
+from tests.cases import (
+    BWYV,
+    BWYV_KNOT,
+    PAPER,
+    SHARED,
+    needs_shared,
+    random_data,
+    random_sequence,
+    small_case,
+)
 
 
 def check_against_brute_force(seed, with_data):
     rng, sequence, model = small_case(seed, 600)
-    options = {"model": model, "max_genus": rng.choice([None, None, 1])} | (random_data(rng, sequence) if with_data else {})
+    options = {"model": model, "max_genus": rng.choice([None, None, 1])} | (
+        random_data(rng, sequence) if with_data else {}
+    )
     energies = brute_force.energies(sequence, **options)
     if not energies:
         with pytest.raises(InputError):
@@ -32,15 +43,23 @@ def check_against_brute_force(seed, with_data):
     assert ensemble.topologies.get("nested", 0) == pytest.approx(expected.topologies["nested"])
     listed = ensemble.structures(math.inf, None)
     assert [entry.energy for entry in listed] == sorted(energies.values())
-    assert {entry.structure: entry.probability for entry in listed} == pytest.approx(expected.probabilities)
+    assert {entry.structure: entry.probability for entry in listed} == pytest.approx(
+        expected.probabilities
+    )
 
     # A narrow window must hold all that lies within it, and the list must go on beyond it.
     window = rng.choice([0, 1, 2.5])
     narrow = boltzmann(sequence, window=window, **options)
     for within in window, window + 3:
-        near = {structure for structure, energy in energies.items() if energy <= listed[0].energy + within + 1e-9}
+        near = {
+            structure
+            for structure, energy in energies.items()
+            if energy <= listed[0].energy + within + 1e-9
+        }
         assert {entry.structure for entry in narrow.structures(within, None)} == near
-    assert [entry.energy for entry in narrow.structures(math.inf, 7)] == [entry.energy for entry in listed[:7]]
+    assert [entry.energy for entry in narrow.structures(math.inf, 7)] == [
+        entry.energy for entry in listed[:7]
+    ]
 
 
 @pytest.mark.parametrize("seed", range(2000, 2160))
@@ -78,22 +97,31 @@ def test_samples_and_topologies_follow_the_weights(seed):
         assert stats.binomtest(counts[structure], 20_000, probability).pvalue > 1e-4
     assert sum(ensemble.topologies.values()) == pytest.approx(1)
     for label, probability in ensemble.topologies.items():
-        assert abs(probability - expected.topologies[label]) <= 4 * ensemble.topology_errors[label] + 1e-9
+        assert (
+            abs(probability - expected.topologies[label])
+            <= 4 * ensemble.topology_errors[label] + 1e-9
+        )
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_without_knots_z_is_the_sum_over_viennarnas_suboptimals(seed):
     sequence = random_sequence(random.Random(seed), 28)
     found = RNA.fold_compound(sequence, RNA.md(noLP=1, uniq_ML=1)).subopt(10_000)
-    expected = brute_force.weights({Structure.parse(s.structure): round(s.energy, 2) for s in found}, 37)
+    expected = brute_force.weights(
+        {Structure.parse(s.structure): round(s.energy, 2) for s in found}, 37
+    )
     ensemble = boltzmann(sequence, model=PAPER.replace(mu_g=math.inf))
     assert ensemble.free_energy == pytest.approx(expected.free_energy, abs=1e-9)
     assert ensemble.topologies == {"nested": pytest.approx(1)}
 
 
-@pytest.mark.parametrize(("sequence", "max_genus"), [("GC" * 74, None), ("GC" * 100, 0), ("A", None)])
+@pytest.mark.parametrize(
+    ("sequence", "max_genus"), [("GC" * 74, None), ("GC" * 100, 0), ("A", None)]
+)
 def test_nothing_overflows_in_the_cold(sequence, max_genus):
-    ensemble = boltzmann(sequence, model=PAPER.replace(temperature=0), window=0, max_genus=max_genus)
+    ensemble = boltzmann(
+        sequence, model=PAPER.replace(temperature=0), window=0, max_genus=max_genus
+    )
     assert ensemble.mfe.energy - 5 < ensemble.free_energy <= ensemble.mfe.energy
     assert ensemble.pair_probabilities.sum(axis=0).max() <= 1 + 1e-9
 
@@ -120,7 +148,9 @@ def test_the_time_limit_clears_converged():
 
 @needs_shared
 def test_reference_free_energies():
-    rows = list(csv.DictReader((SHARED / "cases/ensembles.tsv").read_text().splitlines(), delimiter="\t"))
+    rows = list(
+        csv.DictReader((SHARED / "cases/ensembles.tsv").read_text().splitlines(), delimiter="\t")
+    )
     assert rows
     for row in rows:
         for column, max_genus in ("free_energy", None), ("nested_free_energy", 0):

@@ -78,11 +78,16 @@ def saved(tmp_path):
 @pytest.mark.parametrize("dialect", WITH_STRUCTURE | SEQUENCE_ONLY)
 def test_every_dialect_however_it_is_saved(dialect, saving, saved):
     path = saved(SAVINGS[saving]((WITH_STRUCTURE | SEQUENCE_ONLY)[dialect]))
-    assert list(read(path)) == [Record("k é", SEQUENCE, KNOT if dialect in WITH_STRUCTURE else None)]
+    assert list(read(path)) == [
+        Record("k é", SEQUENCE, KNOT if dialect in WITH_STRUCTURE else None)
+    ]
 
 
 def test_stockholm_projects_the_consensus(saved):
-    assert list(read(saved(STOCKHOLM))) == [Record("one", SEQUENCE, KNOT), Record("two", "GAUCCAACCAAGG", "(..[[..)...]]")]
+    assert list(read(saved(STOCKHOLM))) == [
+        Record("one", SEQUENCE, KNOT),
+        Record("two", "GAUCCAACCAAGG", "(..[[..)...]]"),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -100,8 +105,13 @@ def test_bare_lines_are_many_sequences_unless_wrapped(text, lengths, saved):
 
 def test_several_structures_in_one_file(saved):
     assert [record.name for record in read(saved(f"13 a\n{CT_ROWS}13 b\n{CT_ROWS}"))] == ["a", "b"]
-    assert [record.structure for record in read(saved(f">a\n{SEQUENCE}\n{KNOT}\n{'.' * 13}\n"))] == [KNOT, Structure(13)]
-    assert [record.name for record in read(saved(f"first\n{SEQUENCE}\n{KNOT}\nsecond one\n{SEQUENCE}\n{KNOT}\n"))] == ["first", "second one"]
+    assert [
+        record.structure for record in read(saved(f">a\n{SEQUENCE}\n{KNOT}\n{'.' * 13}\n"))
+    ] == [KNOT, Structure(13)]
+    assert [
+        record.name
+        for record in read(saved(f"first\n{SEQUENCE}\n{KNOT}\nsecond one\n{SEQUENCE}\n{KNOT}\n"))
+    ] == ["first", "second one"]
 
 
 @pytest.mark.parametrize(
@@ -113,7 +123,10 @@ def test_several_structures_in_one_file(saved):
         (">a\n>b\nACGU\n", r"line 1.*empty"),
         ("14 a\n" + CT_ROWS, r"line 14.*announces 14 bases, but 13"),
         ("13 a\n" + CT_ROWS[:-8], r"line 14.*not a whole row"),
-        (BPSEQ_ROWS.replace("9 C 1", "9 C 0"), r"line 1.*base 1 pairs with 9, but base 9 pairs with none"),
+        (
+            BPSEQ_ROWS.replace("9 C 1", "9 C 0"),
+            r"line 1.*base 1 pairs with 9, but base 9 pairs with none",
+        ),
         (BPSEQ_ROWS.replace("3 A 0\n", ""), r"line 3.*numbered 4"),
         (STOCKHOLM[:-3], "cut short"),
         ("name,sequence\na,b,ACGU\n", "line 2.*3 cells"),
@@ -127,12 +140,14 @@ def test_wrong_files_name_file_line_and_cause(content, message, saved):
         list(read(saved(content)))
 
 
-names = st.sampled_from(["a", "=1+1", "'=x", "-", "a b, \"c\"", "1", "ACGU", "<é>", "#x", "sequence"])
+names = st.sampled_from(["a", "=1+1", "'=x", "-", 'a b, "c"', "1", "ACGU", "<é>", "#x", "sequence"])
 
 
 @pytest.mark.parametrize("format", FORMATS)
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
-@given(st.lists(st.tuples(names, st.integers(0, 10**6), st.integers(1, 90)), min_size=1, max_size=3))
+@given(
+    st.lists(st.tuples(names, st.integers(0, 10**6), st.integers(1, 90)), min_size=1, max_size=3)
+)
 def test_random_knotted_structures_round_trip(tmp_path, format, plans):
     records = []
     for name, seed, length in plans:
@@ -143,14 +158,18 @@ def test_random_knotted_structures_round_trip(tmp_path, format, plans):
     assert list(read(tmp_path / "out")) == records
 
 
-@pytest.mark.parametrize("text", [*WITH_STRUCTURE.values(), *SEQUENCE_ONLY.values(), STOCKHOLM, "1 G 0.5\n2 G -999\n"])
+@pytest.mark.parametrize(
+    "text", [*WITH_STRUCTURE.values(), *SEQUENCE_ONLY.values(), STOCKHOLM, "1 G 0.5\n2 G -999\n"]
+)
 def test_fuzzing_ends_in_records_or_an_input_error(text, saved):
     rng, refused = random.Random(len(text)), 0
     for _ in range(150):
         content = bytearray(text.encode())
         for _ in range(rng.randint(1, 4)):
             place = rng.randrange(len(content) + 1)
-            content[place : place + rng.choice([0, 1, 1, 9])] = rng.choices(b'()[>#;1 90\n\t,"{A.-\xff', k=rng.randint(0, 3))
+            content[place : place + rng.choice([0, 1, 1, 9])] = rng.choices(
+                b'()[>#;1 90\n\t,"{A.-\xff', k=rng.randint(0, 3)
+            )
         with suppress(InputError):
             read_reactivities(saved(bytes(content)))
         try:
@@ -173,7 +192,11 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
 
 def test_names_stay_text(tmp_path):
     write([Record("=cmd()", "ACGU"), Record("a\n>b\tc", "ACGU")], tmp_path / "out.tsv")
-    assert [line.split("\t")[0] for line in (tmp_path / "out.tsv").read_text().splitlines()] == ["name", "'=cmd()", "a >b c"]
+    assert [line.split("\t")[0] for line in (tmp_path / "out.tsv").read_text().splitlines()] == [
+        "name",
+        "'=cmd()",
+        "a >b c",
+    ]
 
 
 def test_records_stream(saved):
@@ -187,15 +210,29 @@ def test_records_stream(saved):
 
 @pytest.mark.parametrize(
     "text",
-    ["1 0.5\n3 -999\n4 0\n", "pos base value\r\n1 A 0.5\r\n2 C NA\r\n4 T 0\r\n", "1\t0.5\t0.1\tA\n4\t0\t0.1\tT\n", "n;r\n1;0,5\n2;\n4;0\n", "1,0.5\n4,0\n"],
+    [
+        "1 0.5\n3 -999\n4 0\n",
+        "pos base value\r\n1 A 0.5\r\n2 C NA\r\n4 T 0\r\n",
+        "1\t0.5\t0.1\tA\n4\t0\t0.1\tT\n",
+        "n;r\n1;0,5\n2;\n4;0\n",
+        "1,0.5\n4,0\n",
+    ],
 )
 def test_shape_files(text, saved):
-    assert read_reactivities(saved(text)).for_sequence("ACGU") == pytest.approx([0.5, math.nan, math.nan, 0], nan_ok=True)
+    assert read_reactivities(saved(text)).for_sequence("ACGU") == pytest.approx(
+        [0.5, math.nan, math.nan, 0], nan_ok=True
+    )
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("5 1\n", "position 5 lies beyond"), ("1 G 1\n", "is G there, but A"), ("1 1\n1 2\n", "line 2.*twice"), ("0 1\n", "no position"), ("1 high\n", "'high'")],
+    [
+        ("5 1\n", "position 5 lies beyond"),
+        ("1 G 1\n", "is G there, but A"),
+        ("1 1\n1 2\n", "line 2.*twice"),
+        ("0 1\n", "no position"),
+        ("1 high\n", "'high'"),
+    ],
 )
 def test_shape_files_that_do_not_fit(text, message, saved):
     with pytest.raises(InputError, match=message):
@@ -204,12 +241,18 @@ def test_shape_files_that_do_not_fit(text, message, saved):
 
 @needs_shared
 def test_files_of_other_programs():
-    rows = list(DictReader((SHARED / "formats/expected.tsv").read_text().splitlines(), delimiter="\t"))
+    rows = list(
+        DictReader((SHARED / "formats/expected.tsv").read_text().splitlines(), delimiter="\t")
+    )
     assert rows
     for row in rows:
         first, *others = read(SHARED / "formats" / row.pop("file"))
         found = [1 + len(others), len(first.sequence)]
         if first.structure:
-            found += [len(first.structure.pairs), classify(first.structure).genus, classify(first.structure).crossings]
+            found += [
+                len(first.structure.pairs),
+                classify(first.structure).genus,
+                classify(first.structure).crossings,
+            ]
         assert found == [int(value) for value in row.values() if value]
     assert all(read_reactivities(path).rows for path in (SHARED / "formats/shape").iterdir())

@@ -19,14 +19,29 @@ from energy import InputError, Structure, evaluate
 from energy.thermo.vienna import PARAMETER_SETS
 from tests import brute_force
 from tests.cases import (
-    BWYV, BWYV_KNOT, PAPER, ROOT, SHARED, needs_shared, random_data, random_model, random_sequence,
-    small_case, traits,
+    BWYV,
+    BWYV_KNOT,
+    DEEP_GROOVE,
+    PAPER,
+    ROOT,
+    SHARED,
+    needs_shared,
+    random_data,
+    random_model,
+    random_sequence,
+    small_case,
+    traits,
 )
 
 
 def test_the_bwyv_knot():
     best = predict(BWYV.lower().replace("u", "t"), model=PAPER)
-    assert (best.sequence, best.structure, best.energy, best.proven) == (BWYV, BWYV_KNOT, -12.58, True)
+    assert (best.sequence, best.structure, best.energy, best.proven) == (
+        BWYV,
+        BWYV_KNOT,
+        -12.58,
+        True,
+    )
     assert pickle.loads(pickle.dumps(best)) == best
 
 
@@ -40,7 +55,18 @@ def test_equals_brute_force_while_every_kind_of_knot_wins_sometimes():
         assert best.proven
         assert best.energy == energies[best.structure] == min(energies.values()), seed
         winners.update(traits(sequence, best.structure, model))
-    rare = "genus 2", "band_cut", "knot_in_loop", "knot_in_knot", "stem_loop", "flush", "gap_branch", "deep_strain", "shallow_strain", "knot_reach"
+    rare = (
+        "genus 2",
+        "band_cut",
+        "knot_in_loop",
+        "knot_in_knot",
+        "stem_loop",
+        "stem_pair",
+        "flush",
+        "gap_branch",
+        "shallow_strain",
+        "knot_reach",
+    )
     assert all(winners[trait] >= 2 for trait in rare), winners
 
 
@@ -58,6 +84,18 @@ def test_equals_brute_force_under_constraints_and_reactivities():
                 predict(sequence, model=model, **data)
         outcomes["crossing" if "[" in data["constraint"] else "nested", bool(energies)] += 1
     assert len(outcomes) == 4, outcomes
+
+
+def test_equals_brute_force_where_a_long_helix_strains_the_deep_groove():
+    strained = 0
+    for seed in range(4):
+        model = random_model(random.Random(seed)).replace(deep_strain=0.2 + seed)
+        energies = brute_force.energies(DEEP_GROOVE, model)
+        best = predict(DEEP_GROOVE, model=model)
+        assert best.energy == energies[best.structure] == min(energies.values())
+        assert predict(DEEP_GROOVE, model=model, method="monte-carlo").energy == best.energy
+        strained += "deep_strain" in traits(DEEP_GROOVE, best.structure, model)
+    assert 0 < strained < 4
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -79,7 +117,9 @@ def test_without_knots_the_minimum_is_viennarnas(parameters, temperature):
         for with_shape in False, False, True, True:
             sequence = random_sequence(rng, rng.randint(30, 150))
             compound = RNA.fold_compound(sequence, RNA.md(temperature=temperature, noLP=1))
-            shape = [rng.choice([-999, rng.expovariate(2)]) for _ in sequence] if with_shape else None
+            shape = (
+                [rng.choice([-999, rng.expovariate(2)]) for _ in sequence] if with_shape else None
+            )
             if with_shape:
                 compound.sc_add_SHAPE_deigan([0, *shape], 1.8, -0.6)
             assert predict(sequence, model=model, shape=shape).energy == round(compound.mfe()[1], 2)
@@ -93,7 +133,9 @@ def test_the_time_limit_gives_an_unproven_structure_no_worse_than_nested():
     with pytest.warns(UserWarning, match="time limit"):
         at_once = predict(sequence, model=PAPER, time_limit=0)
     with pytest.warns(UserWarning, match="time limit"):
-        midway = solve(check_problem(sequence, None, None, check_options(model=PAPER)), Deadline(math.inf, 30))
+        midway = solve(
+            check_problem(sequence, None, None, check_options(model=PAPER)), Deadline(math.inf, 30)
+        )
     assert midway.search.knots.total[0] > 0
     for best in at_once, midway.prediction:
         assert not best.proven
@@ -112,8 +154,14 @@ def test_a_clash_names_only_the_positions_that_cause_it():
 
 def test_results_do_not_depend_on_what_else_runs():
     rng = random.Random(2)
-    models = PAPER, PAPER.replace(parameters="Langdon2018", temperature=21), PAPER.replace(parameters="Turner1999", temperature=22)
-    cases = [(sequence, model) for sequence in ("GC" * 20, random_sequence(rng, 90)) for model in models]
+    models = (
+        PAPER,
+        PAPER.replace(parameters="Langdon2018", temperature=21),
+        PAPER.replace(parameters="Turner1999", temperature=22),
+    )
+    cases = [
+        (sequence, model) for sequence in ("GC" * 20, random_sequence(rng, 90)) for model in models
+    ]
     with ThreadPoolExecutor(4) as pool:
         threaded = list(pool.map(lambda case: predict(case[0], model=case[1]), cases * 3))
     assert threaded == [predict(sequence, model=model) for sequence, model in cases] * 3
@@ -142,7 +190,7 @@ def test_ambiguous_bases_stay_unpaired_with_one_warning():
         ({"method": "fast"}, "auto, exact, monte-carlo"),
         ({"model": "paper"}, "type Model"),
         ({"constraint": "..."}, "3 positions"),
-        ({"constraint": "((" + "." * 24 + "))"}, "positions 1 and 28"),
+        ({"constraint": "((" + "." * 24 + "))"}, "positions 2 and 27"),
         ({"shape": [0.1]}, "1 reactivities"),
         ({"shape": [math.inf] * 28}, "position 1 is inf"),
     ],
@@ -162,12 +210,19 @@ for seed in range(6):
 check_running_values(0, 40, 1500)
 """
     environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
-    assert subprocess.run([sys.executable, "-W", "error::RuntimeWarning", "-c", script], cwd=ROOT, env=environment).returncode == 0
+    assert (
+        subprocess.run(
+            [sys.executable, "-W", "error::RuntimeWarning", "-c", script], cwd=ROOT, env=environment
+        ).returncode
+        == 0
+    )
 
 
 @needs_shared
 def test_all_reference_optima_are_reproduced_and_proven():
-    rows = list(csv.DictReader((SHARED / "cases/optima.tsv").read_text().splitlines(), delimiter="\t"))
+    rows = list(
+        csv.DictReader((SHARED / "cases/optima.tsv").read_text().splitlines(), delimiter="\t")
+    )
     sequences = {
         (name, record.name): record.sequence
         for name in {row["set"] for row in rows}

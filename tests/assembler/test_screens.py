@@ -21,7 +21,9 @@ SCREEN = "predict", "in.fa", "--mfe-only", "--format", "tsv"
 def expected(command):
     rng = random.Random(0)
     sequences = ["ACJ" if k == 3 else random_sequence(rng, 80) for k in range(RECORDS)]
-    Path("in.fa").write_text("".join(f">r{k}\n{sequence}\n" for k, sequence in enumerate(sequences)))
+    Path("in.fa").write_text(
+        "".join(f">r{k}\n{sequence}\n" for k, sequence in enumerate(sequences))
+    )
     status, out, _ = command(*SCREEN, "--jobs", 1)
     assert (status, out.count("\n")) == (1, RECORDS + 1)
     return out
@@ -29,7 +31,9 @@ def expected(command):
 
 def start_and_wait_for(records, *arguments):
     environment = os.environ | {"PYTHONPATH": str(ROOT)}
-    process = subprocess.Popen([sys.executable, "-m", "assembler", *SCREEN, "-o", "out", *arguments], env=environment)
+    process = subprocess.Popen(
+        [sys.executable, "-m", "assembler", *SCREEN, "-o", "out", *arguments], env=environment
+    )
     journal = Path("out.partial.journal")
     while not (journal.exists() and journal.read_text().count("\n") > records):
         assert process.poll() is None
@@ -37,7 +41,9 @@ def start_and_wait_for(records, *arguments):
     return process
 
 
-@pytest.mark.parametrize(("ending", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)])
+@pytest.mark.parametrize(
+    ("ending", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)]
+)
 def test_resume_does_only_the_rest_and_only_for_the_same_call(command, expected, ending, status):
     process = start_and_wait_for(20, "--jobs", "2")
     process.send_signal(ending)
@@ -62,8 +68,15 @@ def test_resume_does_only_the_rest_and_only_for_the_same_call(command, expected,
 
 
 def test_dask_survives_a_worker_killed_halfway(expected):
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, Client(cluster) as client:
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "worker_dashboard_address": "127.0.0.1:0",
+    }
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        Client(cluster) as client,
+    ):
         victim = min(client.run(os.getpid).values())
         process = start_and_wait_for(RECORDS // 2, "--scheduler", cluster.scheduler_address)
         os.kill(victim, signal.SIGKILL)

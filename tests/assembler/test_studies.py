@@ -21,14 +21,27 @@ def test_compare_scores_all_pairs_and_crossing_pairs():
         compare(Record("a", "AC", ".."), Record("a", "AG", ".."))
 
 
-@pytest.mark.parametrize("make_executor", [ThreadPoolExecutor, lambda n: ProcessPoolExecutor(n, get_context("spawn"))])
+@pytest.mark.parametrize(
+    "make_executor", [ThreadPoolExecutor, lambda n: ProcessPoolExecutor(n, get_context("spawn"))]
+)
 def test_predict_many_keeps_the_order_and_goes_on_after_a_failure(make_executor):
-    records = [BWYV, "ACJ", Record("free", BWYV, constraint="x" * 28), 5, Record("bare", None, "..."), "GGGAAACCC"]
+    records = [
+        BWYV,
+        "ACJ",
+        Record("free", BWYV, constraint="x" * 28),
+        5,
+        Record("bare", None, "..."),
+        "GGGAAACCC",
+    ]
     alone = list(predict_many(records, model=PAPER))
     with make_executor(2) as executor:
         shared = list(predict_many(records, model=PAPER, executor=executor))
     assert [outcome[:2] for outcome in shared] == [outcome[:2] for outcome in alone]
-    assert [name for name, _, error in shared if isinstance(error, InputError)] == ["2", "4", "bare"]
+    assert [name for name, _, error in shared if isinstance(error, InputError)] == [
+        "2",
+        "4",
+        "bare",
+    ]
     assert (alone[0].result.structure, alone[2].result.structure) == (BWYV_KNOT, Structure(28))
 
 
@@ -54,12 +67,18 @@ def test_scan_finds_a_planted_knot_once():
     assert [hit.gain for hit in hits] == sorted((hit.gain for hit in hits), reverse=True)
     (hit,) = (hit for hit in hits if (hit.start, hit.stop) == (1502, 1528))
     assert (hit.strand, hit.knot.word) == ("+", "ABAB")
-    assert hit.gain == pytest.approx(predict(hit.prediction.sequence, max_genus=0).energy - hit.prediction.energy)
+    assert hit.gain == pytest.approx(
+        predict(hit.prediction.sequence, max_genus=0).energy - hit.prediction.energy
+    )
 
 
 def test_scan_places_the_other_strand_on_the_given_one():
     genome = reverse_complement("A" * 47 + BWYV + "A" * 100)
-    found = [(hit.start, hit.stop) for hit in scan(genome, width=60, both_strands=True) if hit.strand == "-"]
+    found = [
+        (hit.start, hit.stop)
+        for hit in scan(genome, width=60, both_strands=True)
+        if hit.strand == "-"
+    ]
     assert found == [(100, 126)]
     with pytest.raises(InputError, match="step is 70"):
         scan(genome, width=60, step=70)
@@ -69,7 +88,10 @@ def test_a_picture_has_every_pair_a_colour_a_band_and_its_name_as_text(tmp_path)
     name = "<b> & $\\bad{$"
     figure = draw(Record(name, BWYV, BWYV_KNOT), tmp_path / "knot.svg")
     arcs = figure.axes[0].collections[0]
-    assert (len(arcs.get_segments()), len({tuple(colour) for colour in arcs.get_colors()})) == (9, 2)
+    assert (len(arcs.get_segments()), len({tuple(colour) for colour in arcs.get_colors()})) == (
+        9,
+        2,
+    )
     assert name in "".join(ElementTree.parse(tmp_path / "knot.svg").getroot().itertext())
 
 

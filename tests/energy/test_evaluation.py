@@ -14,7 +14,15 @@ def test_the_terms_of_the_bwyv_knot():
     score, totals = evaluate(BWYV, BWYV_KNOT, model=PAPER), Counter()
     for term in score.terms:
         totals[term.kind] += term.energy
-    expected = {"stack": -19.4, "stem_end": 0.5, "knot_start": 4.6, "mu_g": 0.92, "mu_c": 1.54, "gap_base": 0.16, "flush": -0.9}
+    expected = {
+        "stack": -19.4,
+        "stem_end": 0.5,
+        "knot_start": 4.6,
+        "mu_g": 0.92,
+        "mu_c": 1.54,
+        "gap_base": 0.16,
+        "flush": -0.9,
+    }
     assert totals == pytest.approx(expected)
     assert (score.total, score.admissible) == (-12.58, True)
 
@@ -22,8 +30,16 @@ def test_the_terms_of_the_bwyv_knot():
 @pytest.mark.parametrize(
     ("sequence", "structure", "energy"),
     [
-        ("GACUCAGCAGGGAGUCAAGGCGCGGCACCGUCCGCGGAACAAACGGAACCUGC", "(((((.[[[[[)))))....(((((..[[[[)))))......]]]]..]]]]]", -17.28),
-        ("GCGAGAGGCGCGGCACCGUCCGCGGAACAAACGGACUCGC", "(((((...(((((..[[[[)))))......]]]].)))))", -9.58),
+        (
+            "GACUCAGCAGGGAGUCAAGGCGCGGCACCGUCCGCGGAACAAACGGAACCUGC",
+            "(((((.[[[[[)))))....(((((..[[[[)))))......]]]]..]]]]]",
+            -17.28,
+        ),
+        (
+            "GCGAGAGGCGCGGCACCGUCCGCGGAACAAACGGACUCGC",
+            "(((((...(((((..[[[[)))))......]]]].)))))",
+            -9.58,
+        ),
         ("GGCAGACACUGAGCCAAGGAAAGUCAACAGAAUCC", "(((.[[[.{{{.)))..(((..]]]..}}}..)))", 0.74),
     ],
 )
@@ -66,8 +82,12 @@ def test_steric_and_reach_terms():
     sequence, knot = "GGGGGAGGGCCCCCAAACCC", "(((((.[[[)))))...]]]"
     plain = evaluate(sequence, knot, model=PAPER).total
     # Five pairs need a relaxed strand of 7 across the shallow groove, and 20 bases reach 0.2².
-    assert evaluate(sequence, knot, model=PAPER.replace(shallow_strain=0.5)).total == pytest.approx(plain + 2)
-    assert evaluate(sequence, knot, model=PAPER.replace(knot_reach=10)).total == pytest.approx(plain + 0.4)
+    assert evaluate(sequence, knot, model=PAPER.replace(shallow_strain=0.5)).total == pytest.approx(
+        plain + 2
+    )
+    assert evaluate(sequence, knot, model=PAPER.replace(knot_reach=10)).total == pytest.approx(
+        plain + 0.4
+    )
     assert evaluate(sequence, knot, model=PAPER.replace(longest_link=8)).admissible
     assert not evaluate(sequence, knot, model=PAPER.replace(longest_link=7)).admissible
 
@@ -82,9 +102,18 @@ def test_a_forbidden_knot_is_infinite_and_a_tiny_hairpin_an_error():
 
 @needs_shared
 def test_reference_energies():
-    rows = list(csv.DictReader((SHARED / "cases/energies.tsv").read_text().splitlines(), delimiter="\t"))
+    rows = list(
+        csv.DictReader((SHARED / "cases/energies.tsv").read_text().splitlines(), delimiter="\t")
+    )
     assert rows
     for row in rows:
-        score, found = evaluate(row["sequence"], row["structure"], model=PAPER), classify(row["structure"])
+        score, found = (
+            evaluate(row["sequence"], row["structure"], model=PAPER),
+            classify(row["structure"]),
+        )
         assert (score.total, score.admissible) == (float(row["energy"]), row["admissible"] == "yes")
-        assert (found.label, found.genus, found.crossings) == (row["topology"], int(row["genus"]), int(row["crossings"]))
+        assert (found.label, found.genus, found.crossings) == (
+            row["topology"],
+            int(row["genus"]),
+            int(row["crossings"]),
+        )

@@ -45,14 +45,21 @@ def test_the_default_is_the_first_shipped_model():
 
 
 def test_a_file_of_format_1_keeps_its_meaning():
-    assert Model.load(ROOT / "tests/energy/format_1.toml") == PAPER.replace(mu_g=2, corrections={"hairpin.4": -0.5})
+    assert Model.load(ROOT / "tests/energy/format_1.toml") == PAPER.replace(
+        mu_g=2, corrections={"hairpin.4": -0.5}
+    )
 
 
 def test_model_files_as_windows_saves_them_and_wrong_ones(tmp_path):
     path = tmp_path / "m.toml"
     path.write_bytes("# °C\r\nmu_g = 2\r\n".encode("utf-16"))
     assert Model.load(path) == Model(mu_g=2)
-    for text, message in ("mu_g = ", "m.toml: "), ("format = 9", "format is 9"), ("mug = 1", "'mug'"), ("", "empty"):
+    for text, message in (
+        ("mu_g = ", "m.toml: "),
+        ("format = 9", "format is 9"),
+        ("mug = 1", "'mug'"),
+        ("", "empty"),
+    ):
         path.write_text(text)
         with pytest.raises(InputError, match=message):
             Model.load(path)

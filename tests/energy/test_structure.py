@@ -12,11 +12,14 @@ from tests.cases import random_structure
 def test_any_spelling_gives_the_same_structure():
     spellings = "((.[[))..]]", "<<.AA>>,_aa", "{{:((}}--))"
     assert len({Structure.parse(text) for text in spellings}) == 1
-    assert pickle.loads(pickle.dumps(Structure.parse(spellings[1]))) == Structure.parse(spellings[0])
+    assert pickle.loads(pickle.dumps(Structure.parse(spellings[1]))) == Structure.parse(
+        spellings[0]
+    )
 
 
 @pytest.mark.parametrize(
-    ("text", "written"), [("((.[[[)).]]]", "[[.(((]].)))"), ("[(])", "([)]"), ("ABCDEabcde", "([{<A)]}>a")]
+    ("text", "written"),
+    [("((.[[[)).]]]", "[[.(((]].)))"), ("[(])", "([)]"), ("ABCDEabcde", "([{<A)]}>a")],
 )
 def test_largest_nested_set_is_round_and_ties_go_to_the_first_pair(text, written):
     assert str(Structure.parse(text)) == written

@@ -50,8 +50,12 @@ def test_genus_is_half_the_rank_of_the_crossing_matrix(structure):
 def test_invariants_add_when_one_diagram_is_put_anywhere_in_another(host, guest, place):
     place = min(place, len(host))
     moved = [tuple(base + len(guest) * (base >= place) for base in pair) for pair in host.pairs]
-    both = Structure(len(host) + len(guest), moved + [(i + place, j + place) for i, j in guest.pairs])
-    assert invariants(both) == tuple(map(sum, zip(invariants(host), invariants(guest), strict=True)))
+    both = Structure(
+        len(host) + len(guest), moved + [(i + place, j + place) for i, j in guest.pairs]
+    )
+    assert invariants(both) == tuple(
+        map(sum, zip(invariants(host), invariants(guest), strict=True))
+    )
     assert (classify(both).genus, classify(both).crossings) == invariants(both)
 
 
@@ -59,7 +63,9 @@ def test_invariants_add_when_one_diagram_is_put_anywhere_in_another(host, guest,
 def test_parts_lose_nothing(structure):
     for parts in topology.irreducible_parts(structure), topology.nested_parts(structure):
         assert sum(map(len, parts)) == len(structure)
-        assert tuple(sum(invariants(part)[k] for part in parts) for k in (0, 1)) == invariants(structure)
+        assert tuple(sum(invariants(part)[k] for part in parts) for k in (0, 1)) == invariants(
+            structure
+        )
     skeleton, labels = topology.renormalize_backbone(structure)
     assert len(labels) == len(skeleton) + 1
     assert topology.genus(skeleton) + sum(labels) == topology.genus(structure)
@@ -68,12 +74,20 @@ def test_parts_lose_nothing(structure):
 @given(structures)
 def test_knots_are_the_components_of_the_crossing_graph(structure):
     graph = nx.Graph(couple for couple in combinations(structure.pairs, 2) if crosses(*couple))
-    spans = sorted((min(group)[0], max(j for _, j in group) + 1) for group in nx.connected_components(graph))
+    spans = sorted(
+        (min(group)[0], max(j for _, j in group) + 1) for group in nx.connected_components(graph)
+    )
     assert [(knot.start, knot.stop) for knot in classify(structure).knots] == spans
 
 
 @pytest.mark.parametrize(
-    ("text", "label"), [("((..))", "nested"), ("(([[))(.)]].(([)(])).", "ABAB+ABACBC"), ("([)(])", "ABACBC"), ("(([)])", "ABAB")]
+    ("text", "label"),
+    [
+        ("((..))", "nested"),
+        ("(([[))(.)]].(([)(])).", "ABAB+ABACBC"),
+        ("([)(])", "ABACBC"),
+        ("(([)])", "ABAB"),
+    ],
 )
 def test_labels(text, label):
     assert classify(text).label == label
