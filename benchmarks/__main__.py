@@ -10,10 +10,19 @@ from benchmarks.references import add_folder, exit_on_input_error
 SECTIONS = {
     section.__name__: section
     for section in (
-        speed.optimum, speed.ensemble, speed.peers, speed.hard, speed.plot, command.startup, command.screens,
-        probing.shape, sampling.monte_carlo, sampling.long, sampling.moves,
+        speed.optimum,
+        speed.ensemble,
+        speed.peers,
+        speed.hard,
+        speed.plot,
+        command.startup,
+        command.screens,
+        probing.shape,
+        sampling.monte_carlo,
+        sampling.long,
+        sampling.moves,
     )
-}  # fmt: skip
+}
 
 
 def main() -> None:

@@ -26,7 +26,7 @@ def main() -> None:
         {name: find_model(name) for name in arguments.models},
     )
     warm_up()
-    predictions = {}
+    predictions: dict[str, list[Structure]] = {}
     with ProcessPoolExecutor() as executor:
         for name, model in models.items():
             predictions |= best_and_centroid(name, references, [model] * len(references), executor)

@@ -39,7 +39,8 @@ def startup(_: Namespace) -> None:
         ]
     ours, imports = np.median(couples, axis=0)
     print(
-        f"\nFirst use compiles for {first - ours:.0f} s. Then 28 nt take {ours:.2f} s, {ours / imports:.2f} times the imports' {imports:.2f} s",
+        f"\nFirst use compiles for {first - ours:.0f} s. Then 28 nt take {ours:.2f} s, "
+        f"{ours / imports:.2f} times the imports' {imports:.2f} s",
         flush=True,
     )
 

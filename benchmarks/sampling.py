@@ -33,7 +33,8 @@ def monte_carlo(arguments: Namespace) -> None:
         for one in sequences
     )
     print(
-        f"\nMonte Carlo reaches the proven optimum on {reached} of {len(sequences)} RNAs of 100 nt or more",
+        "\nMonte Carlo reaches the proven optimum on "
+        f"{reached} of {len(sequences)} RNAs of 100 nt or more",
         flush=True,
     )
 
@@ -78,7 +79,8 @@ def moves(arguments: Namespace) -> None:
         for length in (100, 1000)
     )
     print(
-        f"\nA move takes {1e6 * short:.2f} µs at 100 nt and {1e6 * longest:.2f} µs at 1,000 nt: {longest / short:.1f} times"
+        f"\nA move takes {1e6 * short:.2f} µs at 100 nt and "
+        f"{1e6 * longest:.2f} µs at 1,000 nt: {longest / short:.1f} times"
     )
     seconds, peak = with_peak_memory(_time_both, random_rna(rng, 1000), arguments.model)
     print(

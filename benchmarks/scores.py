@@ -50,11 +50,18 @@ def print_accuracy(
         lead = np.mean(
             [(f1[program] - f1[baseline])[drawn].mean(axis=1) for drawn in resamples], axis=0
         )
-        rows.append([
-            program, *(f"{value:.3f}" for value in (*by_set, np.mean(by_set))), f"{crossing.f1:.2f}",
-            _share(knotted[has_knot]), _share(knotted[~has_knot]),
-            "" if program == baseline else "{:+.3f} to {:+.3f}".format(*np.percentile(lead, [2.5, 97.5])),
-        ])  # fmt: skip
+        rows.append(
+            [
+                program,
+                *(f"{value:.3f}" for value in (*by_set, np.mean(by_set))),
+                f"{crossing.f1:.2f}",
+                _share(knotted[has_knot]),
+                _share(knotted[~has_knot]),
+                ""
+                if program == baseline
+                else "{:+.3f} to {:+.3f}".format(*np.percentile(lead, [2.5, 97.5])),
+            ]
+        )
     print_table(
         title,
         [

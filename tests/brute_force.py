@@ -1,4 +1,4 @@
-"""A slow reference that shares no code with the search: cliques of plain helices, each evaluated."""
+"""A slow reference that shares no code with the search: it evaluates cliques of plain helices."""
 
 import math
 from collections import Counter

@@ -50,10 +50,14 @@ def _render(record: Record, format: str) -> str:
     topology = classify(structure)
     if format == "text":
         lines = [
-            f"{one_line(record.name)}: {len(structure)} nt, {len(structure.pairs)} pairs, {describe_topology(topology)}"
+            f"{one_line(record.name)}: {len(structure)} nt, "
+            f"{len(structure.pairs)} pairs, {describe_topology(topology)}"
         ]
         lines += [
-            f"  {knot.start + 1}-{knot.stop}  {knot.word}  genus {knot.genus}  Nc {knot.crossings}  {knot.name or ''}".rstrip()
+            (
+                f"  {knot.start + 1}-{knot.stop}  {knot.word}  genus "
+                f"{knot.genus}  Nc {knot.crossings}  {knot.name or ''}"
+            ).rstrip()
             for knot in topology.knots
         ]
         return "".join(f"{line}\n" for line in lines)
@@ -111,7 +115,10 @@ class _Census:
             "count  genus   Nc  knot",
         ]
         lines += [
-            f"{row['count']:5}  {row['genus']:5}  {row['crossings']:3}  {row['word']}  {row['common_name'] or ''}".rstrip()
+            (
+                f"{row['count']:5}  {row['genus']:5}  {row['crossings']:3}  "
+                f"{row['word']}  {row['common_name'] or ''}"
+            ).rstrip()
             for row in rows
         ]
         if penalty is None:

@@ -17,7 +17,10 @@ from assembler.studies.comparison import Scores, compare
 
 _RATIOS = ("sensitivity", "precision", "f1")
 _COLUMNS = ("name", *_RATIOS, *(f"crossing_{ratio}" for ratio in _RATIOS), "same_topology", "error")
-_TEXT_HEADING = "     all pairs       crossing pairs     same\n sens.  prec.     F1  sens.  prec.     F1  topology  name\n"
+_TEXT_HEADING = (
+    "     all pairs       crossing pairs     same\n sens.  "
+    "prec.     F1  sens.  prec.     F1  topology  name\n"
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:

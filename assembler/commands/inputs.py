@@ -52,7 +52,7 @@ def typed_structure(text: str) -> Record:
 
 
 def open_input(source: str, typed: Callable[[str], Record] | None = None) -> Input:
-    """Read a file if one has this name. Otherwise `typed` makes the record, if a command allows it."""
+    """Read a file if one has this name. Otherwise `typed`, if given, makes the record."""
     looks_like_path = re.fullmatch(r"[^()\[\]]*(/.*|\w\.[A-Za-z]\w{0,5})", source, re.DOTALL)
     if typed is None or source == "-" or os.path.exists(source) or looks_like_path:
         entries = read_entries(source)

@@ -51,7 +51,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="genusfold",
-        description="Predict and analyse RNA secondary structures, with pseudoknots of any topology.",
+        description=(
+            "Predict and analyse RNA secondary structures, with pseudoknots of any topology."
+        ),
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"genusfold {VERSION}")

@@ -120,7 +120,8 @@ def find_model(name: str) -> Model:
 
 def folding_options(arguments: Namespace) -> dict[str, Any]:
     """The keywords of `predict`, checked before any record is read."""
-    options = given(arguments, (*FOLDING_OPTIONS, "window")) | {"model": model_from(arguments)}
+    options = given(arguments, (*FOLDING_OPTIONS, "window"))
+    options["model"] = model_from(arguments)
     check_options(**{name: value for name, value in options.items() if name != "constraint"})
     return options
 

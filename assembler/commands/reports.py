@@ -10,7 +10,7 @@ from assembler.commands.options import describe_model
 from assembler.folding.problem import EXACT
 from assembler.folding.results import Ensemble, Prediction
 from assembler.formats.record import Record
-from assembler.formats.writing import json_line, render_record, tsv_row
+from assembler.formats.writing import json_line, percent, render_record, tsv_row
 from assembler.version import VERSION
 from energy import Model, Topology, classify
 
@@ -85,17 +85,20 @@ class Report:
         yield ""
         yield f"{ensemble.mfe.sequence}  kcal/mol  probability  topology"
         for entry in ensemble.structures(self.within, self.limit):
-            yield f"{entry.structure}  {entry.energy:8.2f}  {_percent(entry.probability):>11}  {classify(entry.structure).label}"
+            yield (
+                f"{entry.structure}  {entry.energy:8.2f}  "
+                f"{percent(entry.probability):>11}  {classify(entry.structure).label}"
+            )
         yield f"{ensemble.centroid}  centroid: the pairs more likely than not"
         yield ""
         topologies, errors = list(ensemble.topologies.items()), ensemble.topology_errors
         width = max(len("Topology"), *(len(label) for label, _ in topologies[:_MOST_TOPOLOGIES]))
         yield f"{'Topology':{width}}  probability"
         for label, probability in topologies[:_MOST_TOPOLOGIES]:
-            error = f"  ± {_percent(errors[label])}" if errors[label] else ""
-            yield f"{label:{width}}  {_percent(probability):>11}{error}"
+            error = f"  ± {percent(errors[label])}" if errors[label] else ""
+            yield f"{label:{width}}  {percent(probability):>11}{error}"
         if rest := topologies[_MOST_TOPOLOGIES:]:
-            yield f"{'others':{width}}  {_percent(sum(probability for _, probability in rest)):>11}"
+            yield f"{'others':{width}}  {percent(sum(probability for _, probability in rest)):>11}"
         if self.pair_probabilities:
             yield from ("", "    i     j  probability")
             yield from (
@@ -126,7 +129,10 @@ def provenance(model: Model) -> dict[str, Any]:
 
 def describe_topology(topology: Topology) -> str:
     names = ", ".join(dict.fromkeys(knot.name for knot in topology.knots if knot.name))
-    return f"{topology.label}{f' ({names})' if names else ''}, genus {topology.genus}, Nc {topology.crossings}"
+    return (
+        f"{topology.label}{f' ({names})' if names else ''}, "
+        f"genus {topology.genus}, Nc {topology.crossings}"
+    )
 
 
 def _describe_best(best: Prediction, ensemble: Ensemble | None) -> Iterator[str]:
@@ -136,9 +142,12 @@ def _describe_best(best: Prediction, ensemble: Ensemble | None) -> Iterator[str]
         else "not proven" + (" (cut short)" if best.method == EXACT else " (Monte Carlo)")
     )
     probability = (
-        f", probability {_percent(ensemble.probability(best.structure))}" if ensemble else ""
+        f", probability {percent(ensemble.probability(best.structure))}" if ensemble else ""
     )
-    yield f"Best structure: {best.energy:.2f} kcal/mol, {status}{probability} ({best.model.name} model)"
+    yield (
+        f"Best structure: {best.energy:.2f} kcal/mol, "
+        f"{status}{probability} ({best.model.name} model)"
+    )
     yield f"Topology: {describe_topology(best.topology)}"
 
 
@@ -154,7 +163,10 @@ def _state_of(ensemble: Ensemble) -> str:
         if ensemble.window == np.inf
         else f"knots counted within {ensemble.window:g} kcal/mol"
     )
-    return f"free energy {ensemble.free_energy:.2f} kcal/mol, {'' if ensemble.converged else 'not '}converged ({counted})"
+    return (
+        f"free energy {ensemble.free_energy:.2f} kcal/mol, "
+        f"{'' if ensemble.converged else 'not '}converged ({counted})"
+    )
 
 
 def _summary(ensemble: Ensemble) -> dict[str, Any]:
@@ -176,7 +188,3 @@ def _likely_pairs(ensemble: Ensemble) -> list[tuple[int, int, float]]:
 
 def _rounded(probability: float) -> float:
     return float(f"{probability:.6g}")
-
-
-def _percent(probability: float) -> str:
-    return "<0.01%" if 0 < probability < 0.00005 else f"{probability:.2%}"

@@ -115,7 +115,10 @@ def _render(name: str, hit: Hit, format: str) -> str:
     ]
     structure = str(Structure(len(sequence), pairs))
     if format == "text":
-        summary = f"{hit.start + 1}-{hit.stop} ({hit.strand})  gain {hit.gain:.2f} kcal/mol  {knot.word}, genus {knot.genus}, Nc {knot.crossings}"
+        summary = (
+            f"{hit.start + 1}-{hit.stop} ({hit.strand})  gain {hit.gain:.2f} "
+            f"kcal/mol  {knot.word}, genus {knot.genus}, Nc {knot.crossings}"
+        )
         return f"\n{summary}{'' if window.proven else ', not proven'}\n{sequence}\n{structure}\n"
     row = (
         name,

@@ -26,7 +26,7 @@ from assembler.exact.grammar import (
 from assembler.exact.prices import AFTER_3, AFTER_5, Pieces, flush_gain, stem_price
 from assembler.folding.addresses import by_address
 from assembler.folding.compiler import helper
-from assembler.folding.molecule import Energies, Molecule, clip
+from assembler.folding.molecule import Energies, Molecule, clip, widen
 from energy.thermo.tables import IMPOSSIBLE, INFINITE, Integers
 
 BLOCK = 4
@@ -77,8 +77,7 @@ def row(bound: Bound, block: int, left: int, start: int) -> int:
 
 @helper
 def tiling(bound: Bound, block: int, left: int, start: int, stop: int) -> int:
-    cost: int = np.int64(bound.tilings[row(bound, block, left, start) + stop])  # type: ignore[assignment]
-    return cost
+    return widen(bound.tilings[row(bound, block, left, start) + stop])
 
 
 @helper
@@ -116,19 +115,19 @@ def fill_tilings(
                 after5,
                 cells,
                 row(bound, block, AFTER_3, stop),
-                pieces.price3[arm] + 0,
+                widen(pieces.price3[arm]),
                 stop,
                 width,
             )
     _relax(cells, after3, cells, after5, 0, start, width)
     for arm in range(library.first_arm[start], library.first_arm[start + 1]):
-        stop = library.stop5[library.arm_first[arm]] + 0
+        stop = widen(library.stop5[library.arm_first[arm]])
         _relax(
             cells,
             after3,
             cells,
             row(bound, block, AFTER_5, stop),
-            pieces.price5[arm] + 0,
+            widen(pieces.price5[arm]),
             stop,
             width,
         )
@@ -159,7 +158,7 @@ def fill_openings(
     for arm in range(library.first_arm[start], library.first_arm[start + 1]):
         least = INFINITE
         for fragment in range(library.arm_first[arm], library.arm_first[arm + 1]):
-            start3, stop3 = library.start3[fragment] + 0, library.stop3[fragment] + 0
+            start3, stop3 = widen(library.start3[fragment]), widen(library.stop3[fragment])
             # Anything but a 3′ arm may lose the flush on either side.
             paid = tiling(bound, block, AFTER_3, start3, stop3) + 2 * flush_gain(molecule.tables)
             if pieces.arm3_at[start3, stop3] >= 0:
@@ -168,7 +167,7 @@ def fill_openings(
             openings.fragment[fragment] = extra
             least = min(least, extra)
         openings.arm[arm] = least
-        stop = library.stop5[library.arm_first[arm]] + 0
+        stop = widen(library.stop5[library.arm_first[arm]])
         source = row(bound, block, AFTER_5, stop)
         _relax(openings.segment[start], 0, bound.tilings, source, least, stop, width)
 

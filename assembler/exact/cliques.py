@@ -21,7 +21,7 @@ from assembler.exact.knots import Knots, has_room
 from assembler.exact.prices import AFTER_3, AFTER_5, stem_price
 from assembler.folding.addresses import by_address
 from assembler.folding.compiler import helper
-from assembler.folding.molecule import Energies, Molecule
+from assembler.folding.molecule import Energies, Molecule, widen
 from energy.thermo import formulas
 from energy.thermo.tables import DEEP, IMPOSSIBLE, INFINITE, SHALLOW, Integers
 
@@ -153,7 +153,7 @@ def _next_opening(space: Space, assembly: Assembly, depth: int) -> int:
             )
             arm = library.first_arm[base + (frame.bound + openings.segment[base, limit] >= 0)]
         fragment = library.arm_first[arm]
-        stop = library.stop5[fragment] + 0
+        stop = widen(library.stop5[fragment])
         frame.arm_bound = INFINITE
         if stop <= limit:
             frame.arm_bound = frame.bound + tiling(space.bound, base // BLOCK, AFTER_5, stop, limit)
@@ -205,7 +205,7 @@ def _open(space: Space, assembly: Assembly, depth: int, fragment: int) -> int:
 
 @helper
 def _close(space: Space, assembly: Assembly, knots: Knots, depth: int) -> int:
-    """Write the frame that places the nearest reserved arm, and return 1 if it is worth entering."""
+    """Write the frame that places the nearest reserved arm; return 1 if it is worth entering."""
     frames, reserved, tables = assembly.frames, assembly.reserved, space.molecule.tables
     frame, child = frames[depth], frames[depth + 1]
     child.open, child.stems, child.next_base = frame.open - 1, frame.stems, -1
@@ -308,7 +308,7 @@ def _beyond_nearest(space: Space, assembly: Assembly, depth: int, block: int) ->
         for stop in range(len(targets)):
             least = min(least, np.int32(costs[stop] - targets[stop]))
         assembly.tail[block, last] = least
-    total: int = np.int64(assembly.tail[block, last])  # type: ignore[assignment]
+    total = widen(assembly.tail[block, last])
     for k in range(1, assembly.frames[depth].open):
         total += tiling(
             bound, block, AFTER_3, reserved[depth, k, _STOP], reserved[depth, k - 1, _START]

@@ -132,7 +132,7 @@ def _grow_chains(
             energy, best_end = reached + stacks.ending[stack], frontier[stack, _BEST_END]
             trimmed = INFINITE
             if best_end >= 0:
-                freed = _freed_inside(nested, stacks, np.int64(steps[best_end, LAST_STACK]), stack)
+                freed = _freed_inside(nested, stacks, steps[best_end, LAST_STACK], stack)
                 trimmed = steps[best_end, ENERGY] + freed
             steps[used, FIRST_STACK], steps[used, LAST_STACK] = first, stack
             steps[used, ENERGY], steps[used, PREVIOUS] = energy, frontier[stack, _CAME_FROM]

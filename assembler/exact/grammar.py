@@ -20,7 +20,14 @@ import numpy as np
 
 from assembler.folding.addresses import by_address
 from assembler.folding.compiler import helper, kernel
-from assembler.folding.molecule import Energies, Molecule, clip, may_stay_unpaired, starts_stack
+from assembler.folding.molecule import (
+    Energies,
+    Molecule,
+    clip,
+    may_stay_unpaired,
+    starts_stack,
+    widen,
+)
 from energy.thermo import formulas
 from energy.thermo.tables import INFINITE, Integers, Tables
 
@@ -85,8 +92,7 @@ def root(chart: Chart) -> int:
 
 @helper
 def best(chart: Chart, kind: int, i: int, j: int) -> int:
-    energy: int = np.int64(chart.best[node(chart, kind, i, j)])  # type: ignore[assignment]
-    return energy
+    return widen(chart.best[node(chart, kind, i, j)])
 
 
 @helper

@@ -87,7 +87,7 @@ class _Neighbours(_ByFragment):
         return len(self._all())
 
     def __iter__(self) -> Iterator[int]:
-        return iter(self._all().tolist())
+        return map(int, self._all())
 
     def __contains__(self, key: Any) -> bool:
         return super().__contains__(key) and bool(self._is_apart(key))

@@ -10,7 +10,7 @@ from assembler.exact.grammar import GAP, Chart, node
 from assembler.folding.addresses import by_address
 from assembler.folding.compiler import helper
 from assembler.folding.deadline import OutOfBudget
-from assembler.folding.molecule import Energies, Indices
+from assembler.folding.molecule import Energies, Indices, widen
 from energy.thermo.tables import Integers
 
 MAX_ARMS = 1 << 25  # with the forest made of them, about 1 GB
@@ -26,9 +26,8 @@ class Knots(NamedTuple):
 
 
 def new_knots() -> Knots:
-    return Knots(
-        *(np.zeros(size, np.int32) for size in (256, 256, 256, 1024)), np.zeros(1, np.int64)
-    )
+    arrays = [np.zeros(size, np.int32) for size in (256, 256, 256, 1024)]
+    return Knots._make([*arrays, np.zeros(1, np.int64)])
 
 
 def with_room(knots: Knots) -> Knots:
@@ -37,9 +36,8 @@ def with_room(knots: Knots) -> Knots:
         return knots
     if len(knots.arms) >= MAX_ARMS:
         raise OutOfBudget("the memory limit")
-    return Knots(
-        *(np.concatenate([array, np.empty_like(array)]) for array in knots[:-1]), knots.total
-    )  # type: ignore[call-arg,arg-type]
+    doubled = [np.concatenate([array, np.empty_like(array)]) for array in knots[:-1]]
+    return Knots._make([*doubled, knots.total])
 
 
 @helper
@@ -53,4 +51,4 @@ def gap_before(library: Library, chart: Chart, knots: Knots, place: int) -> int:
     left, right = knots.arms[place - 1], knots.arms[place]
     start = library.stop3[left >> 1] if left & 1 else library.stop5[left >> 1]
     stop = library.start3[right >> 1] if right & 1 else library.start5[right >> 1]
-    return node(chart, GAP, start + 0, stop + 0)
+    return node(chart, GAP, widen(start), widen(stop))

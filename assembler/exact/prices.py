@@ -18,7 +18,7 @@ from assembler.exact.fragments import Library
 from assembler.folding.addresses import by_address
 from assembler.folding.compiler import helper
 from assembler.folding.molecule import Energies, Indices, Molecule
-from energy.thermo.tables import IMPOSSIBLE, INFINITE, Integers, Tables
+from energy.thermo.tables import INFINITE, Integers, Tables
 
 _START_PRICE = -40.0
 _STEPS = 16

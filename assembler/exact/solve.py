@@ -33,7 +33,8 @@ def solve(problem: Problem, deadline: Deadline) -> Solution:
         raise unmet_constraint(problem, lambda easier: try_to_solve(easier, deadline) is not None)
     if solution.stopped_by:
         warn(
-            f"the search reached {solution.stopped_by}: this is the best structure so far, not a proven one"
+            f"the search reached {solution.stopped_by}: "
+            "this is the best structure so far, not a proven one"
         )
     return solution
 

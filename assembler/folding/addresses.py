@@ -1,7 +1,7 @@
 """Lets kernels take a named tuple of arrays as one pointer.
 
 numba would spell every array of a tuple out as seven or more arguments, in every call. With the
-groups that the search passes around, that is slow to compile and to call. In Python nothing changes.
+groups that the search passes around, that is slow to compile. In Python nothing changes.
 """
 
 import hashlib

@@ -10,7 +10,7 @@ from energy import InputError
 
 
 def unmet_constraint(problem: Problem, can_be_met: Callable[[Problem], bool]) -> InputError:
-    """Drop parts of the constraint for as long as the rest still cannot be met, and name the rest."""
+    """Drop parts of the constraint while the rest still cannot be met, and name the rest."""
     constraint = problem.constraint or ""
     demands: list[tuple[int, ...]] = [*forced_pairs(constraint, len(constraint))]
     demands += [(base,) for base, mark in enumerate(constraint) if mark in "x|"]

@@ -73,7 +73,8 @@ def cache_folder() -> Path | None:
     except OSError:
         pass
     warnings.warn(
-        f"cannot write {folder}, so every run compiles anew; set NUMBA_CACHE_DIR to a writable folder",
+        f"cannot write {folder}, so every run compiles anew; "
+        "set NUMBA_CACHE_DIR to a writable folder",
         stacklevel=1,
     )
     return None

@@ -30,7 +30,8 @@ def allowed_pairing(sequence: str, strand: Strand, constraint: str | None) -> Pa
         for i, j in forced_pairs(constraint, length):
             if not can_pair[i, j]:
                 raise InputError(
-                    f"the constraint pairs positions {i + 1} and {j + 1} ({sequence[i]}-{sequence[j]}), "
+                    f"the constraint pairs positions {i + 1} "
+                    f"and {j + 1} ({sequence[i]}-{sequence[j]}), "
                     f"but a pair is A-U, G-C or G-U and encloses at least {MIN_HAIRPIN} bases"
                 )
             forced[[i, j]] = j, i

@@ -57,6 +57,13 @@ def starts_stack(molecule: Molecule, i: int, j: int) -> bool:
 
 
 @helper
+def widen(value: np.int32) -> int:
+    """Make a table's entry 64 bits wide, so that sums cannot overflow and helpers compile once."""
+    wide: int = np.int64(value)  # type: ignore[assignment]
+    return wide
+
+
+@helper
 def clip(energy: int) -> int:
     """Make every sum with an infinite part exactly infinite."""
     return INFINITE if energy > IMPOSSIBLE else energy

@@ -1,7 +1,7 @@
 """The one place where a sequence and the options for folding it are checked."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from assembler.folding.constraints import forced_pairs
 from energy import InputError, Model, Structure, classify
@@ -82,7 +82,10 @@ def check_problem(
     shape = None if shape is None else check_shape(shape, len(sequence))
     warn_if_ambiguous(sequence)
     return Problem(
-        **vars(options) | {"method": method}, sequence=sequence, constraint=constraint, shape=shape
+        **vars(replace(options, method=method)),
+        sequence=sequence,
+        constraint=constraint,
+        shape=shape,
     )
 
 

@@ -12,7 +12,7 @@ _SHIFTS = tuple(np.uint64(bits) for bits in (24, 40, 16, 37, 27, 64 - _BITS))
 
 
 def random_state(*seeds: int) -> RandomState:
-    return np.random.SeedSequence(seeds).generate_state(2, np.uint64)
+    return np.asarray(np.random.SeedSequence(seeds).generate_state(2, np.uint64), np.uint64)
 
 
 @helper

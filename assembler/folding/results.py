@@ -87,7 +87,7 @@ class Ensemble:
         """The pairs with a probability above one half."""
         # Two rivals at one half each may both round up, and would then share a base.
         likely = np.argwhere(np.triu(self._pair_probabilities) > 0.5 + 1e-9)
-        return Structure(len(self.mfe.sequence), likely.tolist())
+        return Structure(len(self.mfe.sequence), [(i, j) for i, j in likely.tolist()])
 
     @property
     def topologies(self) -> dict[str, float]:

@@ -59,12 +59,14 @@ class _Table:
             if not 0 <= partner <= len(rows) or partner == index:
                 raise LineError(
                     line,
-                    f"base {index} pairs with {partner}, but a partner is another of bases 1 to {len(rows)}, or 0",
+                    f"base {index} pairs with {partner}, "
+                    f"but a partner is another of bases 1 to {len(rows)}, or 0",
                 )
             if partner and (back := rows[partner - 1][3]) != index:
                 raise LineError(
                     line,
-                    f"base {index} pairs with {partner}, but base {partner} pairs with {back or 'none'}",
+                    f"base {index} pairs with {partner}, "
+                    f"but base {partner} pairs with {back or 'none'}",
                 )
         pairs = [(index - 1, partner - 1) for _, index, _, partner in rows if index < partner]
         return ungapped_record(name, "".join(row[2] for row in rows), Structure(len(rows), pairs))

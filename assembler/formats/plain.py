@@ -117,7 +117,7 @@ def _ends_seq(text: str) -> bool:
 
 
 def _is_wrapped(content: list[Line]) -> bool:
-    """Bare lines are one sequence if they are numbered, or fill a usual width until a shorter last one."""
+    """Bare lines are one sequence if numbered, or of a usual width until a shorter last one."""
     lines = [line.text.strip() for line in content if is_sequence(line.text)]
     if len(lines) < 2:
         return False

@@ -1,4 +1,4 @@
-"""SHAPE files: `position value`, `position base value`, or ShapeMapper's `position value error base`."""
+"""SHAPE files: `position value`, `position base value`, or `position value error base`."""
 
 import math
 import re

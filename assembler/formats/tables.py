@@ -86,7 +86,10 @@ def parse_table(header: Line, lines: Lines) -> Iterator[Draft]:
             if column < len(row)
         }
         if any(cell.strip() for cell in row[len(headings) :]):
-            message = f"the row has {len(row)} cells and the header {len(headings)}; quote a cell that holds {delimiter!r}"
+            message = (
+                f"the row has {len(row)} cells and the header {len(headings)}; "
+                f"quote a cell that holds {delimiter!r}"
+            )
             yield refused(number, cells.get("name", ""), message)
         else:
             yield Draft(number, cells.get("name", ""), partial(_build, cells))

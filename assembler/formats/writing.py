@@ -89,8 +89,12 @@ def render_record(record: Record, format: str, energy: float | None = None) -> s
 
 
 def one_line(text: str) -> str:
-    """Replace line breaks and other control characters, which could forge a record or drive a terminal."""
+    """Replace control characters, which could forge a record or drive a terminal."""
     return "".join(character if character.isprintable() else " " for character in text)
+
+
+def percent(probability: float) -> str:
+    return "<0.01%" if 0 < probability < 0.00005 else f"{probability:.2%}"
 
 
 def tsv_row(cells: Iterable[object]) -> str:

@@ -136,7 +136,7 @@ def _take_apart(
 
 @helper
 def _regroup(molecule: Molecule, rows: Integers, scratch: Scratch, count: int) -> None:
-    """Group the touched bases as `diagram.components` does. Inner groups close, and are scored, first."""
+    """Group the touched bases as `diagram.components` does. Inner groups are scored first."""
     waiting, open_groups = scratch.waiting, scratch.open_groups
     size = depth = 0
     for base in scratch.touched[:count]:

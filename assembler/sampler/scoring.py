@@ -65,7 +65,8 @@ def is_uncrossed(rows: Integers, group: int) -> bool:
 @helper
 def loop_energy(molecule: Molecule, rows: Integers, i: int) -> int:
     """The loop that the uncrossed pair at i closes."""
-    tables, strand, j = molecule.tables, molecule.strand, rows[i, PARTNER]
+    tables, strand = molecule.tables, molecule.strand
+    j: int = rows[i, PARTNER]
     p, q = i + 1, j - 1
     while rows[p, PARTNER] < 0:
         p += 1
@@ -85,7 +86,7 @@ def loop_energy(molecule: Molecule, rows: Integers, i: int) -> int:
 def surroundings_energy(
     molecule: Molecule, rows: Integers, parent: int, start: int, stop: int
 ) -> int:
-    """The part of the enclosing group's energy, or the exterior's, that depends on [start, stop)."""
+    """What the enclosing group, or the exterior, pays that depends on [start, stop)."""
     if parent >= 0 and is_uncrossed(rows, parent):
         return loop_energy(molecule, rows, parent)
     return stretch_energy(molecule, rows, GAP if parent >= 0 else EXTERIOR, start, stop)

@@ -54,7 +54,8 @@ def compare(predicted: HasStructure, reference: HasStructure) -> Comparison:
     ours, theirs = structure_in(predicted), structure_in(reference)
     if len(ours) != len(theirs):
         raise InputError(
-            f"the prediction has {len(ours)} positions and the reference {len(theirs)}, but they must be equally long"
+            f"the prediction has {len(ours)} positions and the "
+            f"reference {len(theirs)}, but they must be equally long"
         )
     sequences = (
         getattr(predicted, "sequence", None) or "",
@@ -63,7 +64,8 @@ def compare(predicted: HasStructure, reference: HasStructure) -> Comparison:
     for position, bases in enumerate(zip(*sequences, strict=False), 1):
         if bases[0] != bases[1] and "N" not in bases:
             raise InputError(
-                f"position {position} is {bases[0]} in the prediction and {bases[1]} in the reference, "
+                f"position {position} is {bases[0]} in the "
+                f"prediction and {bases[1]} in the reference, "
                 "but they must be the same RNA"
             )
     return Comparison(

@@ -8,7 +8,7 @@ import numpy as np
 
 from assembler.folding.results import Ensemble, Prediction
 from assembler.formats.record import Record
-from assembler.formats.writing import one_line
+from assembler.formats.writing import one_line, percent
 from assembler.studies.comparison import HasStructure, compare, structure_in
 from energy import InputError, Structure, classify
 from energy.errors import check_choice
@@ -37,7 +37,7 @@ def draw(
     *,
     reference: HasStructure | None = None,
 ) -> "Figure":
-    """Draw a record, prediction or ensemble, with `reference` below it, and save it if `path` is given."""
+    """Draw a record, prediction or ensemble, with `reference` below; save it to `path`, if given."""
     return draw_named(result, result.name if isinstance(result, Record) else "", path, reference)
 
 
@@ -58,7 +58,8 @@ def draw_named(
     structure = structure_in(best)
     if not 0 < len(structure) <= MAX_LENGTH:
         raise InputError(
-            f"the structure has {len(structure):,} positions, but a picture takes 1 to {MAX_LENGTH:,}"
+            f"the structure has {len(structure):,} positions, "
+            f"but a picture takes 1 to {MAX_LENGTH:,}"
         )
     title = [one_line(name)[:80]] if name else []
     if isinstance(best, Prediction):
@@ -239,7 +240,7 @@ def _draw_topologies(axes: Any, ensemble: Ensemble) -> None:
     for place, (label, probability) in enumerate(shown):
         axes.barh(place + 0.3, probability, height=0.28, color="#555555")
         axes.text(0, place + 0.1, _shorten(label), va="bottom", size=8)
-        axes.text(1, place + 0.1, f"{probability:.2g}", ha="right", va="bottom", size=8)
+        axes.text(1, place + 0.1, percent(probability), ha="right", va="bottom", size=8)
     axes.set(xlim=(0, 1), ylim=(_MOST_TOPOLOGIES + 0.3, -0.6))
     _caption(axes, "topology weights" + ("" if ensemble.converged else ", not converged"))
 

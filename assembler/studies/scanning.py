@@ -95,7 +95,7 @@ def scan_windows(
         _Window(sequence[start : start + windows.width], strand, start)
         for start, strand in windows.places(len(sequence))
     )
-    hits, unproven = [], 0
+    hits, unproven = list[Hit](), 0
     for _, found, error in map_in_order(partial(_fold_window, options), tasks, executor):
         if found is None:
             raise error or AssertionError

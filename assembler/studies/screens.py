@@ -14,7 +14,8 @@ from assembler.formats.record import Record, sequence_of
 from energy import InputError
 from energy.errors import check_choice, check_type
 
-Task, Result = TypeVar("Task"), TypeVar("Result")
+Task = TypeVar("Task")
+Result = TypeVar("Result")
 
 _IN_FLIGHT = 256  # enough that one slow record seldom leaves a worker idle
 
@@ -71,7 +72,8 @@ def fold_record(
             if (own := getattr(record, name)) is not None:
                 if options.get(name) is not None:
                     raise InputError(
-                        f"{name} is given both by the record and as an option, but only one can apply"
+                        f"{name} is given both by the record and as an option, "
+                        "but only one can apply"
                     )
                 options = options | {name: own}
         record = sequence_of(record)
@@ -85,7 +87,7 @@ def map_in_order(
     if executor is None:
         yield from (_attempt(task, partial(function, task)) for task in tasks)
         return
-    check_type("executor", executor, Executor)  # type: ignore[type-abstract]
+    check_type("executor", executor, Executor)
     waiting: deque[tuple[Task, Future[Result]]] = deque()
 
     def finish(keep: int) -> Iterator[tuple[Task, Result | None, Exception | None]]:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from assembler.folding.compiler import helper, kernel
+from assembler.folding.molecule import widen
 from assembler.folding.randomness import RandomState, random_state, uniform
 from assembler.weights.forest import IS_KNOT, Forest
 from assembler.weights.sums import Sums
@@ -99,7 +100,7 @@ def _draw(
 
 @helper
 def _draw_edge(forest: Forest, sums: Sums, node: int, chance: float) -> int:
-    low: int = forest.first_edge[node] + 0
+    low = widen(forest.first_edge[node])
     high = forest.first_edge[node + 1] - 1
     while low < high:
         middle = (low + high) // 2
@@ -117,9 +118,9 @@ def _draw_edge_given(
     """Choose an edge and the place of its first tail with a knot, which lies past all if NESTED."""
     left = chance * (sums.knotted[node] if wanted == KNOTTED else sums.nested[node])
     chosen = -1, -1
-    for edge in range(forest.first_edge[node] + 0, forest.first_edge[node + 1] + 0):
-        nested, stop = sums.share[edge], forest.first_tail[edge + 1] + 0
-        for place in range(forest.first_tail[edge] + 0, stop + 1):
+    for edge in range(widen(forest.first_edge[node]), widen(forest.first_edge[node + 1])):
+        nested, stop = sums.share[edge], widen(forest.first_tail[edge + 1])
+        for place in range(widen(forest.first_tail[edge]), stop + 1):
             if place < stop:
                 weight = nested * sums.knotted[forest.tails[place]] * (wanted == KNOTTED)
                 nested *= sums.nested[forest.tails[place]]

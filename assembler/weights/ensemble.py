@@ -47,6 +47,7 @@ def exact_ensemble(problem: Problem) -> Ensemble:
         weights.may_widen = False
         if solution.prediction.proven:
             warn(f"the ensemble reached {limit} before it converged")
+    assert weights is not None
     pairs = pair_probabilities(weights.forest, weights.sums)
     return Ensemble(
         solution.prediction,

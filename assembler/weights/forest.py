@@ -16,7 +16,7 @@ from assembler.exact.stacks import Stacks
 from assembler.folding.addresses import by_address
 from assembler.folding.compiler import helper, kernel
 from assembler.folding.deadline import OutOfBudget
-from assembler.folding.molecule import Energies, Indices, Molecule
+from assembler.folding.molecule import Energies, Indices, Molecule, widen
 from energy.thermo.tables import IMPOSSIBLE, Integers
 
 NO_PAIR, IS_KNOT = -1, -2
@@ -187,7 +187,7 @@ def _add_knot(
     number: Indices,
 ) -> None:
     """The edge costs what is left of the knot's energy without its best chains and gaps."""
-    energy = knots.energy[knot] + 0
+    energy = widen(knots.energy[knot])
     for place in range(knots.first_arm[knot] + 1, knots.first_arm[knot + 1]):
         gap = gap_before(library, chart, knots, place)
         _add_tail(forest, number[gap])

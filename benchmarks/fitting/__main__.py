@@ -24,7 +24,7 @@ from benchmarks.references import (
     exit_on_input_error,
     read_references,
 )
-from energy import InputError, Model
+from energy import InputError, Model, Structure
 from energy.errors import check_integer
 
 # What `paper` lacks: a limit on stretched strands, and a first guess at the cost of reach.
@@ -115,7 +115,7 @@ def _report(
 ) -> None:
     is_short = [reference.set not in (LONG, TRAINING) for reference in references]
     if short := list(compress(references, is_short)):
-        predictions = {}
+        predictions: dict[str, list[Structure]] = {}
         for name, held_out in models.items():
             predictions |= best_and_centroid(
                 name, short, list(compress(held_out, is_short)), executor

@@ -42,7 +42,7 @@ class Candidates:
 def extend_candidates(
     reference: Reference, known: Candidates | None, model: Model, base: Model, seed: int
 ) -> Candidates:
-    """Add what `model` now favours. The first call also adds the best structure like the reference."""
+    """Add what `model` now favours. The first call also adds structures like the reference."""
     with collecting_warnings():
         problem = check_problem(
             reference.sequence, None, None, check_options(model=model, seed=seed)

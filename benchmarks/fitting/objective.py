@@ -55,7 +55,7 @@ def fit_values(
     weight /= weight.sum()
     prior = np.where(np.arange(free) < len(KNOT_FIELDS), settings.knot_prior, settings.loop_prior)
 
-    def free_energy(energies: Floats) -> tuple[float, Floats]:
+    def free_energy(energies: Floats) -> tuple[Floats, Floats]:
         least = np.minimum.reduceat(energies, first)
         shares = np.exp((least[owner] - energies) / settings.softness)
         totals = np.add.reduceat(shares, first)
@@ -63,7 +63,7 @@ def fit_values(
             owner
         ]
 
-    def loss(change: Floats) -> tuple[float, Floats]:
+    def loss(change: Floats) -> tuple[Floats, Floats]:
         energies = energy + counts @ change
         right, right_shares = free_energy(energies - settings.reward * gain)
         wrong, wrong_shares = free_energy(energies + settings.margin * gain)

@@ -50,7 +50,10 @@ class Evaluation:
         return not self.violations
 
     def __repr__(self) -> str:
-        return f"<Evaluation {self.total:.2f} kcal/mol, {len(self.terms)} terms, violations={self.violations}>"
+        return (
+            f"<Evaluation {self.total:.2f} kcal/mol, "
+            f"{len(self.terms)} terms, violations={self.violations}>"
+        )
 
 
 def evaluate(

@@ -34,9 +34,8 @@ def loop_size(tables: Tables, by_size: Any, size: int) -> int:
 def hairpin_loop(tables: Tables, strand: Strand, i: int, j: int) -> int:
     size = j - i - 1
     closing = pair_type(strand, i, j)
-    energy: int
     if size < strand.special.shape[1] and strand.special[i, size] != NOT_SPECIAL:
-        energy = tables.special_hairpin + strand.special[i, size]
+        energy: int = tables.special_hairpin + strand.special[i, size]
     elif size == MIN_HAIRPIN:
         energy = tables.hairpin[size] + tables.loop_end[closing]
     else:
@@ -52,9 +51,8 @@ def interior_loop(tables: Tables, strand: Strand, i: int, j: int, p: int, q: int
     outer, inner = pair_type(strand, i, j), pair_type(strand, q, p)
     after_i, before_j = strand.codes[i + 1], strand.codes[j - 1]
     before_p, after_q = strand.codes[p - 1], strand.codes[q + 1]
-    energy: int
     if long == 0:
-        energy = tables.stack[outer, inner]
+        energy: int = tables.stack[outer, inner]
     elif short == 0 and long == 1:
         energy = tables.bulge[1] + tables.stack[outer, inner]
     elif short == 0:

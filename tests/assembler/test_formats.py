@@ -24,7 +24,10 @@ BPSEQ_ROWS = "".join(f"{k} {base} {partner}\n" for k, (base, partner) in ROWS)
 WITH_STRUCTURE = {
     "dbn": f">k é\n{SEQUENCE}\n{KNOT}\n",
     "rnafold": f">k é\n{SEQUENCE}\n{KNOT} ( -1.20)\n",
-    "rnafold -p": f">k é\n{SEQUENCE}\n{KNOT} ( -1.20)\n{{{{.,,..}}}}..,, [ -1.50]\n............. {{  0.00 d=1.20}}\n frequency of mfe structure in ensemble 0.5\n",
+    "rnafold -p": (
+        f">k é\n{SEQUENCE}\n{KNOT} ( -1.20)\n{{{{.,,..}}}}..,, [ -1.50]\n............. "
+        f"{{  0.00 d=1.20}}\n frequency of mfe structure in ensemble 0.5\n"
+    ),
     "rnastructure": f">ENERGY = -1.2  k é\n{SEQUENCE}\n((.<<..))..>>\n",
     "bprna": f"#Name: k é\n#Length: 13\n{SEQUENCE}\n((.AA..))..aa\n",
     "rna strand": "# File k é\n\nggacc\naaccA\nAGG\n((.<<\n..)).\n.>>",
