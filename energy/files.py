@@ -4,19 +4,24 @@ import codecs
 import gzip
 import io
 import os
+import re
 import secrets
 import shutil
 import sys
+import unicodedata
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from energy.errors import InputError
+from energy.errors import InputError, warn
 
 FilePath = str | os.PathLike[str]
 
+_NOT_UTF_8 = re.compile("[\udc80-\udcff]+")
+# What copying from a terminal or a web page brings along: colour codes and code fences.
+_DECORATION = re.compile(r"\x1b\[[0-9;]*m|^```\w*\s*$")
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -28,7 +33,7 @@ _BYTE_ORDER_MARKS = {
 def text_lines(path: FilePath) -> Iterator[str]:
     """Yield the lines of a file, or of standard input for `-`, without their line ends.
 
-    The content tells gzip, UTF-16 and UTF-32. A line that is not UTF-8 is read as Windows-1252.
+    The content tells gzip, UTF-16 and UTF-32. What is not UTF-8 is read as Windows-1252.
     """
     try:
         with ExitStack() as opened:
@@ -41,10 +46,7 @@ def text_lines(path: FilePath) -> Iterator[str]:
             errors = "surrogateescape" if encoding == "utf-8" else "strict"
             text = io.TextIOWrapper(raw, encoding, errors)
             opened.callback(lambda: raw.closed or text.detach())
-            for number, line in enumerate(text, 1):
-                if "\0" in line:
-                    raise InputError(f"{source_name(path)}, line {number}: this is not a text file")
-                yield _repair(line).replace("\ufeff", "").rstrip("\n\x1a")
+            yield from _tidy(text, source_name(path))
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
     except (OSError, EOFError, zlib.error, UnicodeError) as error:
@@ -99,12 +101,22 @@ def _encoding(start: bytes) -> str:
     return "utf-8"
 
 
-def _repair(line: str) -> str:
-    try:
-        line.encode()
-    except UnicodeEncodeError:
-        return line.encode(errors="surrogateescape").decode("cp1252", errors="replace")
-    return line
+def _tidy(lines: Iterable[str], source: str) -> Iterator[str]:
+    has_warned = False
+    for number, line in enumerate(lines, 1):
+        if "\0" in line:
+            raise InputError(f"{source}, line {number}: a zero byte, so this is not a text file")
+        if not line.isascii():
+            line, guessed = _NOT_UTF_8.subn(_as_windows_1252, line)
+            if guessed and not has_warned:
+                has_warned = True
+                warn(f"{source}, line {number} is not UTF-8, so it is read as Windows-1252")
+            line = unicodedata.normalize("NFC", line).replace("\xa0", " ").replace("\ufeff", "")
+        yield _DECORATION.sub("", line).rstrip("\n\x1a")
+
+
+def _as_windows_1252(found: re.Match[str]) -> str:
+    return found[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
 
 
 def _reason(error: Exception) -> str:

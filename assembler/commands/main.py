@@ -4,6 +4,7 @@ import argparse
 import gc
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 
 from assembler.commands import classify, compare, convert, draw, evaluate, predict, scan
@@ -30,7 +31,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         "compiling for this machine, which takes up to a minute, once"
     )
     try:
-        return 0 if arguments.run(arguments) else 1
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+            return 0 if arguments.run(arguments) else 1
     except (InputError, TimeoutError) as error:
         say(f"error: {error}")
         return 2 if isinstance(error, InputError) else 1

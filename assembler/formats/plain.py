@@ -5,7 +5,7 @@ They are one family: an optional title, lines of sequence, then optional lines o
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice, takewhile
 
 from assembler.formats.drafts import (
@@ -19,42 +19,23 @@ from assembler.formats.drafts import (
     refused,
     ungapped_record,
 )
+from assembler.formats.lines import (
+    ONLY_MARKS,
+    is_constraint,
+    is_lettered_structure,
+    is_sequence,
+    is_structure,
+    without_energy,
+)
 from assembler.formats.record import Record
 from energy import InputError, Structure
-from energy.sequence import AMBIGUOUS, BASES, strip_layout
+from energy.sequence import strip_layout
 
-_TRAILING_ENERGY = re.compile(
-    r"\s+[(\[{]?\s*[-+−]?(?:\d+[.,]?\d*|inf)\b.*$|\(\s*[-+]?\d+\.\d+\)\s*$"
-)
-_ONLY_BRACKETS = re.compile(r"[-.,:_~()\[\]{}<>A-Za-z]+")
 _ENSEMBLE_LINE = re.compile(
     r"\s*frequency of mfe|.*\s(\[\s*-?\d+\.\d+\]|\{\s*-?\d+\.\d+ \w+=.*\})\s*$"
 )
-_NUCLEOTIDES = frozenset(BASES + AMBIGUOUS + "T")
 _WRAPPING_WIDTHS = (50, 60, 70, 80)
 _LOOKAHEAD = 2000
-
-
-def without_energy(text: str) -> str:
-    return "".join(_TRAILING_ENERGY.sub("", text.strip()).split())
-
-
-def is_structure(text: str) -> bool:
-    """Letters are bases or brackets, so a line is told by its other characters."""
-    text = without_energy(text)
-    if not text or _ONLY_BRACKETS.fullmatch(text) is None:
-        return sum(map(text.count, "().")) > len(text) / 2
-    brackets, letters = sum(map(text.count, "()[]{}<>")), sum(map(str.isalpha, text))
-    return brackets > letters / 4 if letters else set(text) != {"-"}
-
-
-def is_sequence(text: str) -> bool:
-    """Whether a line is meant as bases, though it may hold a typing error."""
-    letters = strip_layout(text).upper().replace("-", "").replace(".", "")
-    common = sum(map(letters.count, BASES + "TN"))
-    return common >= 0.7 * len(letters) > 0 or (
-        bool(letters) and set(letters) <= _NUCLEOTIDES and common >= len(letters) / 2
-    )
 
 
 @dataclass
@@ -83,8 +64,11 @@ class _Block:
         sequence = "\n".join(line.text for line in self.sequence)
         if not self.structure:
             return ungapped_record(name, sequence, None)
+        marks = "".join(line.text for line in self.structure)
+        if is_constraint(marks):
+            return replace(ungapped_record(name, sequence, None), constraint=marks)
         try:
-            structure = Structure.parse("".join(line.text for line in self.structure))
+            structure = Structure.parse(marks)
         except InputError as error:
             raise LineError(self.structure[0].number, str(error)) from None
         return ungapped_record(name, sequence or None, structure)
@@ -105,6 +89,10 @@ def parse_plain(lines: Lines) -> Iterator[Draft]:
     ):
         return _parse_seq(chain(head, lines))
     wrapped = any(is_structure(line.text) for line in content) or _is_wrapped(content)
+    # One name above one sequence.
+    wrapped |= [is_sequence(line.text) for line in content] == [False, True] and not content[
+        0
+    ].text.isupper()
     return _parse_blocks(chain(head, lines), wrapped=wrapped)
 
 
@@ -150,9 +138,7 @@ def _parse_blocks(lines: Lines, *, wrapped: bool) -> Iterator[Draft]:
             if (name := name_in_comment(text)) and not (block.is_titled and not block.structure):
                 yield from block.drafts()
                 block = _Block(line.number, name)
-        elif is_structure(text) or (
-            block.sequence and not block.marks and _is_lettered_structure(text, block)
-        ):
+        elif _starts_marks(text, block):
             if block.structure and block.marks >= block.columns:
                 # Another structure of the same sequence, or the next of a bare list.
                 yield from block.drafts()
@@ -183,13 +169,15 @@ def _fits_structure(text: str, block: _Block) -> bool:
     return (
         len(marks) == expected
         and len(block.sequence) > 1
-        and _ONLY_BRACKETS.fullmatch(marks) is not None
+        and ONLY_MARKS.fullmatch(marks) is not None
     )
 
 
-def _is_lettered_structure(text: str, block: _Block) -> bool:
-    """A structure of many bracket kinds is mostly letters, but still has round brackets."""
-    return "(" in text and len(without_energy(text)) == block.columns
+def _starts_marks(text: str, block: _Block) -> bool:
+    """Some lines can be told from bases only because they are as long as the sequence above."""
+    marks = without_energy(text)
+    fits = not block.marks and len(marks) == block.columns
+    return is_structure(text) or (fits and (is_constraint(marks) or is_lettered_structure(marks)))
 
 
 def _parse_seq(lines: Lines) -> Iterator[Draft]:

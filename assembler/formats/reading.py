@@ -7,11 +7,11 @@ from itertools import chain, islice
 from pathlib import Path
 
 from assembler.formats.connect import BPSEQ_ROW, CT_ROW, parse_bpseq, parse_ct
-from assembler.formats.drafts import Draft, Line, LineError, Lines
+from assembler.formats.drafts import Draft, Line, LineError, Lines, is_comment
 from assembler.formats.plain import parse_plain
 from assembler.formats.record import Entry, Record
 from assembler.formats.stockholm import parse_stockholm
-from assembler.formats.tables import find_header, parse_json, parse_table
+from assembler.formats.tables import find_header, guess_header, parse_json, parse_table
 from energy import InputError
 from energy.files import FilePath, source_name, text_lines
 
@@ -73,4 +73,8 @@ def _parse(lines: Lines) -> Iterator[Draft]:
         has_title |= text.lstrip().startswith(">")
     if any(BPSEQ_ROW.fullmatch(text) for _, text in head):
         return parse_bpseq(everything)
+    if not has_title and (
+        header := guess_header([text for _, text in head if text.strip() and not is_comment(text)])
+    ):
+        return parse_table(Line(0, header), everything)
     return parse_plain(everything)

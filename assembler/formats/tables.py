@@ -10,6 +10,7 @@ from itertools import chain
 from typing import Any
 
 from assembler.formats.drafts import Draft, Line, Lines, is_comment, refused, ungapped_record
+from assembler.formats.lines import is_sequence, is_structure
 from assembler.formats.record import Record
 from energy import InputError, Structure
 
@@ -32,6 +33,7 @@ _HEADINGS = {
     "constraint": ("constraint",),
     "error": ("error",),
 }
+_HEADLESS = ("name", "sequence"), ("sequence", "structure"), ("name", "sequence", "structure")
 _DELIMITERS = "\t,;|"
 _FORMULA = re.compile(r"'*\s*(?![-+]$)[-=+@]")
 _LONGEST_CELL = 2**31 - 1
@@ -67,9 +69,40 @@ def find_header(text: str) -> tuple[str, dict[str, int]] | None:
     return None
 
 
+def guess_header(rows: list[str]) -> str | None:
+    """Make up the heading of rows that hold two or all of a name, a sequence and a structure."""
+    for delimiter in "\t,; ":
+        kinds = [
+            tuple(
+                _kind_of(cell.strip(), delimiter)
+                for cell in row.strip().split(delimiter)
+                if cell.strip()
+            )
+            for row in rows
+        ]
+        if kinds and kinds[0] in _HEADLESS and kinds.count(kinds[0]) > len(kinds) / 2:
+            return delimiter.join(kinds[0])
+    return None
+
+
+def _kind_of(cell: str, delimiter: str) -> str:
+    if is_structure(cell):
+        return "structure"
+    # Blanks also part the groups of a sequence, and the numbers that count its bases.
+    is_group = delimiter == " " and (cell.isdigit() or is_sequence(cell))
+    return (
+        "sequence"
+        if is_group or (is_sequence(cell) and cell.isalpha() and len(cell) > 3)
+        else "name"
+    )
+
+
 def parse_table(header: Line, lines: Lines) -> Iterator[Draft]:
-    """Read the rows below `header`, for which `find_header` holds."""
-    delimiter, columns = find_header(header.text) or ("", {})
+    """Read the rows below a `header` that was found or guessed."""
+    delimiter, columns = find_header(header.text) or (
+        " ",
+        {key: k for k, key in enumerate(header.text.split())},
+    )
     csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
     texts = (f"{line.text}\n" for line in chain([header], lines))
     rows = csv.reader(texts, delimiter=delimiter, skipinitialspace=True)

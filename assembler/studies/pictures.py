@@ -25,8 +25,8 @@ MAX_LENGTH = 10_000
 
 # The palette of Okabe and Ito, which colour-blind readers can tell apart.
 _BAND_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-_UNCROSSED, _PROBABILITY = "#A6A6A6", (0.15, 0.15, 0.15)
-_INCHES_PER_BASE, _WIDTHS, _SIDE_WIDTH, _HALF_HEIGHT = 0.085, (4.8, 26.0), 2.3, 1.7
+_UNCROSSED, _PROBABILITY = "#8C8C8C", (0.15, 0.15, 0.15)
+_INCHES_PER_BASE, _WIDTHS, _SIDE_WIDTH, _HALF_HEIGHT = 0.085, (4.8, 18.0), 2.3, 1.7
 _LONGEST_LETTERED = 600
 _FAINTEST, _MOST_TOPOLOGIES, _LONGEST_LABEL = 0.01, 5, 22
 
@@ -37,7 +37,7 @@ def draw(
     *,
     reference: HasStructure | None = None,
 ) -> "Figure":
-    """Draw a record, prediction or ensemble, with `reference` below; save it to `path`, if given."""
+    """Draw a record, prediction or ensemble, with `reference` below; save it to any `path`."""
     return draw_named(result, result.name if isinstance(result, Record) else "", path, reference)
 
 
@@ -78,7 +78,7 @@ def draw_named(
     from matplotlib.figure import Figure
 
     width = float(np.clip(_INCHES_PER_BASE * len(structure), *_WIDTHS))
-    heights = [0.42 if row == "bases" else max(_HALF_HEIGHT, width / 7) for row in rows]
+    heights = [0.42 if row == "bases" else max(_HALF_HEIGHT, width / 5) for row in rows]
     figure = Figure(figsize=(width + _SIDE_WIDTH + 0.5, sum(heights) + 0.5))
     grid = figure.add_gridspec(
         len(rows),
@@ -101,7 +101,7 @@ def draw_named(
     for axes in main.values():
         axes.set_xlim(-1, len(structure))
     main["structure"].set_title("   ".join(title), loc="left", fontsize=11, parse_math=False)
-    line_width = min(2.2, 45 * width / len(structure))
+    line_width = min(2.0, 15 * width / len(structure))
     _draw_bases(
         main["bases"], getattr(best, "sequence", None), len(structure), 72 * width / len(structure)
     )
