@@ -88,7 +88,7 @@ def begin(space: Space, assembly: Assembly) -> None:
         assembly.target[stop] -= formulas.reach(space.molecule.tables, stop - progress.start)
     assembly.tail[:] = _UNKNOWN
     progress.depth = frame.stems = frame.open = frame.cost = 0
-    frame.overhead = _overhead(space, 1, 0, 1, 1)
+    frame.overhead = overhead(space, 1, 0, 1, 1)
     frame.next_fragment = space.library.arm_first[space.library.first_arm[progress.start]]
 
 
@@ -199,7 +199,7 @@ def _open(space: Space, assembly: Assembly, depth: int, fragment: int) -> int:
     # Neither the genus nor the cycles of the bands' crossing graph fall as stems are added.
     genus = max(1, crossings.genus(crosses, stem + 1, assembly.crosses[0]))
     bands, count, components = crossings.primitive_counts(crosses, stem + 1)
-    child.overhead = _overhead(space, genus, count + components - 1, stem + 1, bands)
+    child.overhead = overhead(space, genus, count + components - 1, stem + 1, bands)
     return int(genus <= space.molecule.max_genus and bound + child.overhead < 0)
 
 
@@ -281,7 +281,7 @@ def _finish(space: Space, assembly: Assembly, knots: Knots, depth: int) -> None:
 
 
 @helper
-def _overhead(space: Space, genus: int, count: int, stems: int, bands: int) -> int:
+def overhead(space: Space, genus: int, count: int, stems: int, bands: int) -> int:
     """A later arm can turn a cut into a crossing, so a cut costs only the lesser of the two."""
     tables = space.molecule.tables
     cuts = (stems - bands) * min(tables.mu_c, tables.band_cut)

@@ -34,6 +34,7 @@ from assembler.exact.grammar import (
 from assembler.exact.graph import CompatibilityGraph
 from assembler.exact.knots import Knots, gap_before, new_knots, with_room
 from assembler.exact.prices import Pieces, Tuning, new_pieces, price_arms
+from assembler.exact.spans import Spans, new_spans, rule_out_spans
 from assembler.exact.traceback import trace_pairs
 from assembler.folding.compiler import helper, kernel
 from assembler.folding.deadline import Deadline, OutOfBudget
@@ -79,9 +80,10 @@ def search_optimum(
     assembly = new_assembly(width, start=molecule.length - 1, keeps_all=False)
     knots, stopped_by = new_knots(), None
     room = np.full((width, width + 1), NO_KNOT)
+    spans = new_spans(pieces, width)
     _prepare(space, pieces, room)
     try:
-        while not _run(space, pieces, tuning, assembly, knots, room):
+        while not _run(space, pieces, tuning, assembly, knots, spans, room):
             deadline.check()
             knots = with_room(knots)
     except OutOfBudget as limit:
@@ -114,7 +116,13 @@ def _prepare(space: Space, pieces: Pieces, room: Integers) -> None:
 
 @kernel
 def _run(
-    space: Space, pieces: Pieces, tuning: Tuning, assembly: Assembly, knots: Knots, room: Integers
+    space: Space,
+    pieces: Pieces,
+    tuning: Tuning,
+    assembly: Assembly,
+    knots: Knots,
+    spans: Spans,
+    room: Integers,
 ) -> bool:
     """Go on with the pass, and say whether it is over."""
     molecule, chart, progress = space.molecule, space.chart, assembly.progress[0]
@@ -124,6 +132,7 @@ def _run(
         if progress.depth < 0:
             _refill(molecule, chart, i)
             _set_targets(space, assembly.target, room, i)
+            rule_out_spans(space, pieces, spans, assembly.target, i)
             cliques.begin(space, assembly)
         if not cliques.advance(space, assembly, knots, pause):
             return False

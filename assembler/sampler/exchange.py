@@ -20,7 +20,7 @@ from energy.structures.structure import from_partners
 from energy.thermo.tables import IMPOSSIBLE, INFINITE, Integers
 
 REPLICAS = 8
-SWEEPS = 2500
+_MOST_SWEEPS, _MOST_MOVES = 2500, 1_400_000  # of each replica
 _BURN_IN = 0.2
 _SHORTEST_SWEEP = 200  # moves of each replica; a sweep is otherwise one move a base
 _MOVES_PER_CALL = 20_000
@@ -54,9 +54,10 @@ def run_exchange(
     thermal_energy: float,
     random: RandomState,
     deadline: Deadline,
-    sweeps: int = SWEEPS,
+    sweeps: int | None = None,
 ) -> Run:
     length, scratch = molecule.length, new_scratch(molecule.length)
+    sweeps = sweeps or min(_MOST_SWEEPS, _MOST_MOVES // length)
     # Energy fluctuates as the root of the length, so rungs this close keep trading.
     spacing = min(1.2, 1 + 1.5 / math.sqrt(length))
     ladder = Ladder(

@@ -8,7 +8,7 @@ from assembler.folding.molecule import Molecule, molecule_for
 from assembler.folding.problem import Problem
 from assembler.folding.randomness import random_state
 from assembler.folding.results import Prediction, prediction_of
-from assembler.sampler.exchange import SWEEPS, Run, run_exchange
+from assembler.sampler.exchange import Run, run_exchange
 from assembler.sampler.moves import Chances, partner_chances
 from assembler.sampler.pool import KnotPool
 from energy import Structure
@@ -24,7 +24,7 @@ class Sampled:
     run: Run
 
 
-def sample_optimum(problem: Problem, deadline: Deadline, sweeps: int = SWEEPS) -> Sampled:
+def sample_optimum(problem: Problem, deadline: Deadline, sweeps: int | None = None) -> Sampled:
     molecule = molecule_for(problem)
     pool = KnotPool(molecule)
     if molecule.max_genus:

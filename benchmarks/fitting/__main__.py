@@ -27,8 +27,8 @@ from benchmarks.references import (
 from energy import InputError, Model, Structure
 from energy.errors import check_integer
 
-# What `paper` lacks: a limit on stretched strands, and a first guess at the cost of reach.
-START = Model.named("paper").replace(longest_link=8.0, knot_reach=0.5)
+# What `paper` lacks: a limit on stretched strands, and first guesses for long RNAs.
+START = Model.named("paper").replace(longest_link=8.0, knot_reach=1.2, knot_in_loop=2.0)
 
 
 def main() -> None:
