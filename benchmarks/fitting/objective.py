@@ -26,16 +26,23 @@ class Settings:
     """Energies in kcal/mol."""
 
     corrects_loops: bool
+    reward: float  # how far a perfect F1 favours a candidate, where the correct ones are favoured
+    margin: float  # how far it disfavours one, where the wrong ones are
+    missed_knot: float  # in F1
+    knot_prior: float
+    false_knot: float = 0.05
+    loop_prior: float = 0.009
     softness: float = 0.5
-    reward: float = 2.0  # how far a perfect F1 favours a candidate
-    margin: float = 1.0  # how far an F1 of zero does, in the other direction
-    false_knot: float = 0.05  # in F1
-    missed_knot: float = 0.15
-    knot_prior: float = 0.001
-    loop_prior: float = 0.003
 
 
-SETTINGS = {"turner": Settings(corrects_loops=False), "trained": Settings(corrects_loops=True)}
+SETTINGS = {
+    "turner": Settings(
+        corrects_loops=False, reward=2, margin=1, missed_knot=0.14, knot_prior=0.002
+    ),
+    "trained": Settings(
+        corrects_loops=True, reward=4.5, margin=2, missed_knot=0.1, knot_prior=0.001
+    ),
+}
 
 
 def fit_values(
