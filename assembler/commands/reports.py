@@ -148,6 +148,8 @@ def _describe_best(best: Prediction, ensemble: Ensemble | None) -> Iterator[str]
         f"Best structure: {best.energy:.2f} kcal/mol, "
         f"{status}{probability} ({best.model.name} model)"
     )
+    if best.model.corrections:
+        yield "Its energies are a trained score for 37 °C, not physical free energies."
     yield f"Topology: {describe_topology(best.topology)}"
 
 

@@ -7,77 +7,28 @@ is a frame of an explicit stack, so the search can return to Python at any step 
 A knot that stops at j is kept if its energy is below `target[j]`.
 """
 
-from typing import Any, NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
-
 from assembler.exact import crossings
-from assembler.exact.bound import BLOCK, Bound, Openings, row, tiling
-from assembler.exact.crossings import MAX_STEMS
-from assembler.exact.fragments import Library
-from assembler.exact.grammar import GAP, KNOT, Chart, best, node
+from assembler.exact.assembly import (
+    START,
+    STEM,
+    STOP,
+    UNKNOWN,
+    Assembly,
+    Space,
+    beyond_nearest,
+    overhead,
+    still_to_come,
+)
+from assembler.exact.bound import BLOCK, tiling
+from assembler.exact.grammar import GAP, KNOT, best, node
 from assembler.exact.knots import Knots, has_room
 from assembler.exact.prices import AFTER_3, AFTER_5, stem_price
-from assembler.folding.addresses import by_address
 from assembler.folding.compiler import helper
-from assembler.folding.molecule import Energies, Molecule, widen
+from assembler.folding.molecule import widen
 from energy.thermo import formulas
-from energy.thermo.tables import DEEP, IMPOSSIBLE, INFINITE, SHALLOW, Integers
+from energy.thermo.tables import DEEP, INFINITE, SHALLOW
 
-ANY_KNOT = IMPOSSIBLE // 2  # a target that every possible knot meets
-NO_KNOT = -INFINITE
-_UNKNOWN = -(2**31)
 _STEPS_PER_CALL = 100_000
-
-_FRAME = np.dtype([(name, np.int64) for name in (
-    "stem", "start", "stop", "left",  # the arm placed, and AFTER_5 if it is a 5′ arm
-    "stems", "open",  # how many stems there are, and how many of them are open
-    "cost",  # the fragments, and the gaps so far
-    "overhead",  # the least that the knot as a whole adds, further stems apart
-    "next_base", "next_arm", "next_fragment",  # where the loop over openings stands
-    "beyond", "bound", "arm_bound",  # the parts of the bound that those loops have fixed
-)])  # fmt: skip
-_PROGRESS = np.dtype([(name, np.int64) for name in ("start", "depth", "steps", "keeps_all")])
-_STEM, _START, _STOP = range(3)
-
-
-@by_address
-class Assembly(NamedTuple):
-    """The state of the search."""
-
-    progress: NDArray[Any]  # one record; depth −1 means that the search at `start` is over
-    frames: NDArray[Any]
-    reserved: Integers  # [depth, k]: the reserved arms, the nearest last, as (stem, start, stop)
-    fragment: Integers  # by stem
-    crosses: Integers  # [number of stems, stem]; row 0 is scratch
-    target: Energies
-    tail: Energies  # [block, a]: least over j of tiling[a, j] − target[j], found on demand
-
-
-@by_address
-class Space(NamedTuple):
-    """What the search reads."""
-
-    molecule: Molecule
-    library: Library
-    chart: Chart
-    bound: Bound
-    openings: Openings
-
-
-def new_assembly(width: int, *, start: int, keeps_all: bool) -> Assembly:
-    """With `keeps_all`, targets stay fixed. Otherwise each knot found becomes the one to beat."""
-    depth = width // 2 + 2
-    return Assembly(
-        np.array([(start, -1, 0, keeps_all)], _PROGRESS).view(np.recarray),
-        np.empty(depth, _FRAME).view(np.recarray),
-        np.empty((depth, MAX_STEMS, 3), np.int64),
-        np.empty(MAX_STEMS, np.int64),
-        np.empty((MAX_STEMS, MAX_STEMS), np.int64),
-        np.empty(width, np.int32),
-        np.empty((width // BLOCK + 1, width), np.int32),
-    )
 
 
 @helper
@@ -86,7 +37,7 @@ def begin(space: Space, assembly: Assembly) -> None:
     progress, frame = assembly.progress[0], assembly.frames[0]
     for stop in range(progress.start, space.chart.width):
         assembly.target[stop] -= formulas.reach(space.molecule.tables, stop - progress.start)
-    assembly.tail[:] = _UNKNOWN
+    assembly.tail[:] = UNKNOWN
     progress.depth = frame.stems = frame.open = frame.cost = 0
     frame.overhead = overhead(space, 1, 0, 1, 1)
     frame.next_fragment = space.library.arm_first[space.library.first_arm[progress.start]]
@@ -129,7 +80,7 @@ def advance(space: Space, assembly: Assembly, knots: Knots, pause: int) -> bool:
 def _next_opening(space: Space, assembly: Assembly, depth: int) -> int:
     """The next fragment that the bound allows here, or −1. One test rejects a whole base or arm."""
     library, openings, frame = space.library, space.openings, assembly.frames[depth]
-    limit = assembly.reserved[depth, frame.open - 1, _START]
+    limit = assembly.reserved[depth, frame.open - 1, START]
     base, arm, fragment = frame.next_base, frame.next_arm, frame.next_fragment
     while True:
         while fragment < library.arm_first[arm + 1]:
@@ -144,7 +95,7 @@ def _next_opening(space: Space, assembly: Assembly, depth: int) -> int:
                 return -1
             block = base // BLOCK
             if base == frame.stop or base % BLOCK == 0:
-                frame.beyond = _beyond_nearest(space, assembly, depth, block)
+                frame.beyond = beyond_nearest(space, assembly, depth, block)
             frame.bound = (
                 frame.cost
                 + frame.overhead
@@ -169,17 +120,17 @@ def _open(space: Space, assembly: Assembly, depth: int, fragment: int) -> int:
     start3, stop3, stem = library.start3[fragment], library.stop3[fragment], frame.stems
     later, crossed = 0, 0
     for k in range(frame.open):
-        if reserved[depth, k, _START] >= stop3:
+        if reserved[depth, k, START] >= stop3:
             later += 1
-        elif reserved[depth, k, _STOP] <= start3:
-            crossed |= 1 << reserved[depth, k, _STEM]
+        elif reserved[depth, k, STOP] <= start3:
+            crossed |= 1 << reserved[depth, k, STEM]
         else:
             return 0
     for k in range(frame.open):
         for field in range(3):
             reserved[depth + 1, k + (k >= later), field] = reserved[depth, k, field]
-    reserved[depth + 1, later, _STEM] = stem
-    reserved[depth + 1, later, _START], reserved[depth + 1, later, _STOP] = start3, stop3
+    reserved[depth + 1, later, STEM] = stem
+    reserved[depth + 1, later, START], reserved[depth + 1, later, STOP] = start3, stop3
     child.stem, child.left = stem, AFTER_5
     child.start, child.stop = library.start5[fragment], library.stop5[fragment]
     child.stems, child.open, child.next_base = stem + 1, frame.open + 1, -1
@@ -187,7 +138,7 @@ def _open(space: Space, assembly: Assembly, depth: int, fragment: int) -> int:
     if depth > 0:
         child.cost += frame.cost + best(space.chart, GAP, frame.stop, child.start)
         child.overhead += stem_price(space.molecule.tables)
-    bound = child.cost + _still_to_come(space, assembly, depth + 1)
+    bound = child.cost + still_to_come(space, assembly, depth + 1)
     if bound + child.overhead >= 0:
         return 0
 
@@ -209,10 +160,10 @@ def _close(space: Space, assembly: Assembly, knots: Knots, depth: int) -> int:
     frames, reserved, tables = assembly.frames, assembly.reserved, space.molecule.tables
     frame, child = frames[depth], frames[depth + 1]
     child.open, child.stems, child.next_base = frame.open - 1, frame.stems, -1
-    child.stem, child.left = reserved[depth, child.open, _STEM], AFTER_3
+    child.stem, child.left = reserved[depth, child.open, STEM], AFTER_3
     child.start, child.stop = (
-        reserved[depth, child.open, _START],
-        reserved[depth, child.open, _STOP],
+        reserved[depth, child.open, START],
+        reserved[depth, child.open, STOP],
     )
     crosses = assembly.crosses[frame.stems]
     if crosses[child.stem] == 0:
@@ -244,10 +195,10 @@ def _close(space: Space, assembly: Assembly, knots: Knots, depth: int) -> int:
         return 0
     still_open = 0
     for k in range(child.open):
-        still_open |= 1 << reserved[depth, k, _STEM]
+        still_open |= 1 << reserved[depth, k, STEM]
         for field in range(3):
             reserved[depth + 1, k, field] = reserved[depth, k, field]
-    if child.cost + child.overhead + _still_to_come(space, assembly, depth + 1) >= 0:
+    if child.cost + child.overhead + still_to_come(space, assembly, depth + 1) >= 0:
         return 0
     # Stems that close without crossing an open one are a knot of their own, inside a gap.
     return int(crossings.component(crosses, child.stems, child.stem) & still_open != 0)
@@ -277,40 +228,4 @@ def _finish(space: Space, assembly: Assembly, knots: Knots, depth: int) -> None:
     space.chart.best[place] = min(space.chart.best[place], energy)
     if not progress.keeps_all:
         assembly.target[last.stop] = energy - formulas.reach(tables, span)
-        assembly.tail[:] = _UNKNOWN
-
-
-@helper
-def overhead(space: Space, genus: int, count: int, stems: int, bands: int) -> int:
-    """A later arm can turn a cut into a crossing, so a cut costs only the lesser of the two."""
-    tables = space.molecule.tables
-    cuts = (stems - bands) * min(tables.mu_c, tables.band_cut)
-    return sum(formulas.knot_terms(tables, genus, count, stems, stems, 0)) + cuts
-
-
-@helper
-def _still_to_come(space: Space, assembly: Assembly, depth: int) -> int:
-    """A lower bound on the rest of the knot, less its target."""
-    frame = assembly.frames[depth]
-    block, nearest = frame.stop // BLOCK, assembly.reserved[depth, frame.open - 1, _START]
-    first = tiling(space.bound, block, frame.left, frame.stop, nearest)
-    return first + _beyond_nearest(space, assembly, depth, block)
-
-
-@helper
-def _beyond_nearest(space: Space, assembly: Assembly, depth: int, block: int) -> int:
-    reserved, bound = assembly.reserved, space.bound
-    last = reserved[depth, 0, _STOP]
-    if assembly.tail[block, last] == _UNKNOWN:
-        origin = row(bound, block, AFTER_3, last)
-        costs, targets = bound.tilings[origin + last : origin + bound.width], assembly.target[last:]
-        least = np.int32(INFINITE)
-        for stop in range(len(targets)):
-            least = min(least, np.int32(costs[stop] - targets[stop]))
-        assembly.tail[block, last] = least
-    total = widen(assembly.tail[block, last])
-    for k in range(1, assembly.frames[depth].open):
-        total += tiling(
-            bound, block, AFTER_3, reserved[depth, k, _STOP], reserved[depth, k - 1, _START]
-        )
-    return total
+        assembly.tail[:] = UNKNOWN

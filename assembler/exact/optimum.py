@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from assembler.exact import cliques
+from assembler.exact.assembly import ANY_KNOT, NO_KNOT, Assembly, Space, new_assembly
 from assembler.exact.bound import (
     BLOCK,
     fill_openings,
@@ -17,7 +18,6 @@ from assembler.exact.bound import (
     new_bound,
     new_openings,
 )
-from assembler.exact.cliques import ANY_KNOT, NO_KNOT, Assembly, Space, new_assembly
 from assembler.exact.grammar import (
     EXTERIOR,
     GAP,

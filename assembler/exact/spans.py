@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assembler.exact.cliques import NO_KNOT, Space, overhead
+from assembler.exact.assembly import NO_KNOT, Space, overhead
 from assembler.exact.prices import Pieces, flush_gain, stem_price
 from assembler.folding.addresses import by_address
 from assembler.folding.compiler import helper

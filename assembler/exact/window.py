@@ -11,8 +11,8 @@ turns any knot into one of those fragments that is no dearer.
 import numpy as np
 
 from assembler.exact import cliques
+from assembler.exact.assembly import ANY_KNOT, NO_KNOT, Assembly, Space, new_assembly
 from assembler.exact.bound import fill_openings, new_openings
-from assembler.exact.cliques import ANY_KNOT, NO_KNOT, Assembly, Space, new_assembly
 from assembler.exact.grammar import (
     ENERGY,
     EXTERIOR,

@@ -65,11 +65,13 @@ def ungapped_record(name: str, sequence: str | None, structure: Structure | None
     if sequence is None:
         return Record(name, None, structure)
     columns = strip_layout(sequence)
+    if not any(gap in columns for gap in GAPS):
+        return Record(name, columns, structure)
     kept = {
         column: base
         for base, column in enumerate(k for k, c in enumerate(columns) if c not in GAPS)
     }
-    if structure is not None and len(kept) < len(columns) and len(structure) != len(kept):
+    if structure is not None and len(structure) != len(kept):
         pairs = as_structure(structure, len(columns)).pairs
         structure = Structure(
             len(kept), [(kept[i], kept[j]) for i, j in pairs if i in kept and j in kept]

@@ -43,7 +43,7 @@ def sampled_ensemble(problem: Problem) -> Ensemble:
     # A second run that disagrees has usually not finished folding, so it is left out.
     runs = runs if converged else runs[:1]
     if not len(first.run.samples):
-        raise TimeoutError("Monte Carlo ended before it had drawn a sample; predict needs none")
+        raise TimeoutError("Monte Carlo ended before a sample met the constraint")
     weights = SampledWeights(
         np.concatenate([run.samples for run in runs]),
         np.concatenate([run.energies for run in runs]),

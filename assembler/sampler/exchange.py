@@ -70,7 +70,7 @@ def run_exchange(
         np.empty(sweeps, np.int64),
     )
     moves, done = moves_per_sweep(length), 0
-    while done < sweeps and deadline.remaining:
+    while done < sweeps and (deadline.remaining or not done):
         stop = min(sweeps, done + _MOVES_PER_CALL // (REPLICAS * moves))
         _sweep(molecule, chances, ladder, scratch, random, moves, done, stop)
         done = stop

@@ -42,7 +42,8 @@ def exact_ensemble(problem: Problem) -> Ensemble:
             converged = width == math.inf or growth < math.log1p(CONVERGED_GROWTH)
             if converged and window is None:
                 break
-    except OutOfBudget as limit:
+    except (OutOfBudget, MemoryError) as error:
+        limit = error if isinstance(error, OutOfBudget) else "the end of memory"
         weights, converged = weights or _weigh_found(problem, solution), False
         weights.may_widen = False
         if solution.prediction.proven:

@@ -1,7 +1,7 @@
 """How many bases a strand needs to span a groove of an A-form helix.
 
-The phosphates of the two strands lie on two helices of one radius, offset in angle and height
-(the geometry of Aalberts and Hodas, Nucleic Acids Res. 33, 2210, 2005).
+The helix is ideal: the phosphates of its strands lie on two spirals of one radius, which are
+offset in angle and in height.
 """
 
 import numpy as np

@@ -16,7 +16,7 @@ from energy.files import FilePath, replacing, text_lines
 from energy.thermo.corrections import correction_entries
 from energy.thermo.vienna import PARAMETER_SETS, read_parameter_file
 
-MODEL_NAMES = ("paper",)
+MODEL_NAMES = ("turner", "trained", "paper")  # the first is the default
 FILE_FORMAT = 1
 
 # The search's bound and its trimming of fragments both need these never to be a reward.

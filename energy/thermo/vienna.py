@@ -50,7 +50,10 @@ def read_loop_tables(source: str, temperature: float) -> dict[str, Any]:
     import RNA
 
     with _GLOBAL_PARAMETERS, _loaded(RNA, source):
-        settings = RNA.md(temperature=temperature, dangles=2, special_hp=1, salt=_DEFAULT_SALT)
+        # Each setting is named, since the defaults are global too.
+        settings = RNA.md(
+            temperature=temperature, dangles=2, special_hp=1, noGUclosure=0, salt=_DEFAULT_SALT
+        )
         return _copy_tables(RNA, RNA.param(settings))
 
 

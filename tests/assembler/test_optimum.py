@@ -3,19 +3,23 @@ import math
 import os
 import pickle
 import random
+import re
 import subprocess
 import sys
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 import RNA
 
 from assembler import predict, read
 from assembler.exact.solve import solve
+from assembler.folding import compiler
 from assembler.folding.deadline import Deadline
 from assembler.folding.problem import check_options, check_problem
 from energy import InputError, Structure, evaluate
+from energy.thermo import formulas
 from energy.thermo.vienna import PARAMETER_SETS
 from tests import brute_force
 from tests.cases import (
@@ -140,6 +144,25 @@ def test_the_time_limit_gives_an_unproven_structure_no_worse_than_nested():
     for best in at_once, midway.prediction:
         assert not best.proven
         assert evaluate(sequence, best.structure, model=PAPER).total == best.energy <= nested.energy
+
+
+def test_spans_with_scarce_3_prime_arms_are_ruled_out():
+    """The effort is counted in pauses, not timed."""
+    problem = check_problem("G" * 60 + "C" * 60, None, None, check_options(model=PAPER))
+    best = solve(problem, Deadline(math.inf, 60)).prediction
+    assert (best.proven, len(best.structure.pairs)) == (True, 58)
+
+
+def test_the_cache_is_named_after_every_source_of_compiled_code():
+    sources = [
+        path
+        for path in ROOT.glob("assembler/**/*.py")
+        if re.search("^@(kernel|helper)", path.read_text(), re.M)
+    ]
+    assert sources
+    assert {path.parent for path in (*sources, Path(formulas.__file__))} <= set(
+        compiler._COMPILED_FOLDERS
+    )
 
 
 def test_a_constraint_that_is_not_met_in_time_is_a_timeout():

@@ -145,7 +145,9 @@ def test_a_long_rna_gets_a_seeded_answer_no_worse_than_nested():
     score = evaluate(sequence, best.structure)
     assert (score.total, score.admissible) == (best.energy, True)
     with pytest.warns(UserWarning, match="time limit"):
-        assert best.energy <= predict(sequence, time_limit=0).energy
+        hurried = boltzmann(sequence, time_limit=0)
+    assert not hurried.converged
+    assert max(best.energy, hurried.mfe.energy) <= predict(sequence, max_genus=0).energy
 
 
 def test_forced_crossing_pairs_beyond_any_window_are_met():

@@ -1,0 +1,106 @@
+"""A knot under assembly: the state of the branch and bound, and the bound on finishing it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from assembler.exact.bound import BLOCK, Bound, Openings, row, tiling
+from assembler.exact.crossings import MAX_STEMS
+from assembler.exact.fragments import Library
+from assembler.exact.grammar import Chart
+from assembler.exact.prices import AFTER_3
+from assembler.folding.addresses import by_address
+from assembler.folding.compiler import helper
+from assembler.folding.molecule import Energies, Molecule, widen
+from energy.thermo import formulas
+from energy.thermo.tables import IMPOSSIBLE, INFINITE, Integers
+
+ANY_KNOT = IMPOSSIBLE // 2  # a target that every possible knot meets
+NO_KNOT = -INFINITE
+UNKNOWN = -(2**31)
+
+_FRAME = np.dtype([(name, np.int64) for name in (
+    "stem", "start", "stop", "left",  # the arm placed, and AFTER_5 if it is a 5′ arm
+    "stems", "open",  # how many stems there are, and how many of them are open
+    "cost",  # the fragments, and the gaps so far
+    "overhead",  # the least that the knot as a whole adds, further stems apart
+    "next_base", "next_arm", "next_fragment",  # where the loop over openings stands
+    "beyond", "bound", "arm_bound",  # the parts of the bound that those loops have fixed
+)])  # fmt: skip
+_PROGRESS = np.dtype([(name, np.int64) for name in ("start", "depth", "steps", "keeps_all")])
+STEM, START, STOP = range(3)
+
+
+@by_address
+class Assembly(NamedTuple):
+    """The state of the search."""
+
+    progress: NDArray[Any]  # one record; depth −1 means that the search at `start` is over
+    frames: NDArray[Any]
+    reserved: Integers  # [depth, k]: the reserved arms, the nearest last, as (stem, start, stop)
+    fragment: Integers  # by stem
+    crosses: Integers  # [number of stems, stem]; row 0 is scratch
+    target: Energies
+    tail: Energies  # [block, a]: least over j of tiling[a, j] − target[j], found on demand
+
+
+@by_address
+class Space(NamedTuple):
+    """What the search reads."""
+
+    molecule: Molecule
+    library: Library
+    chart: Chart
+    bound: Bound
+    openings: Openings
+
+
+def new_assembly(width: int, *, start: int, keeps_all: bool) -> Assembly:
+    """With `keeps_all`, targets stay fixed. Otherwise each knot found becomes the one to beat."""
+    depth = width // 2 + 2
+    return Assembly(
+        np.array([(start, -1, 0, keeps_all)], _PROGRESS).view(np.recarray),
+        np.empty(depth, _FRAME).view(np.recarray),
+        np.empty((depth, MAX_STEMS, 3), np.int64),
+        np.empty(MAX_STEMS, np.int64),
+        np.empty((MAX_STEMS, MAX_STEMS), np.int64),
+        np.empty(width, np.int32),
+        np.empty((width // BLOCK + 1, width), np.int32),
+    )
+
+
+@helper
+def overhead(space: Space, genus: int, count: int, stems: int, bands: int) -> int:
+    """A later arm can turn a cut into a crossing, so a cut costs only the lesser of the two."""
+    tables = space.molecule.tables
+    cuts = (stems - bands) * min(tables.mu_c, tables.band_cut)
+    return sum(formulas.knot_terms(tables, genus, count, stems, stems, 0)) + cuts
+
+
+@helper
+def still_to_come(space: Space, assembly: Assembly, depth: int) -> int:
+    """A lower bound on the rest of the knot, less its target."""
+    frame = assembly.frames[depth]
+    block, nearest = frame.stop // BLOCK, assembly.reserved[depth, frame.open - 1, START]
+    first = tiling(space.bound, block, frame.left, frame.stop, nearest)
+    return first + beyond_nearest(space, assembly, depth, block)
+
+
+@helper
+def beyond_nearest(space: Space, assembly: Assembly, depth: int, block: int) -> int:
+    reserved, bound = assembly.reserved, space.bound
+    last = reserved[depth, 0, STOP]
+    if assembly.tail[block, last] == UNKNOWN:
+        origin = row(bound, block, AFTER_3, last)
+        costs, targets = bound.tilings[origin + last : origin + bound.width], assembly.target[last:]
+        least = np.int32(INFINITE)
+        for stop in range(len(targets)):
+            least = min(least, np.int32(costs[stop] - targets[stop]))
+        assembly.tail[block, last] = least
+    total = widen(assembly.tail[block, last])
+    for k in range(1, assembly.frames[depth].open):
+        total += tiling(
+            bound, block, AFTER_3, reserved[depth, k, STOP], reserved[depth, k - 1, START]
+        )
+    return total
