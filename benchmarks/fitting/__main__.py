@@ -39,10 +39,13 @@ def main() -> None:
     )
     parser.add_argument("--rounds", type=int, default=4, help="of collecting rivals; default 4")
     parser.add_argument("--folds", type=int, default=5, help="0 skips cross-validation; default 5")
+    parser.add_argument("--kinds", nargs="+", choices=SETTINGS, default=list(SETTINGS))
+    parser.add_argument("--parameters", metavar="NAME|FILE", help="of the start, as for predict")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("-o", "--output", type=Path, default=Path("build/fit"), metavar="FOLDER")
     arguments = parser.parse_args()
     start = find_model(arguments.start) if arguments.start else START
+    start = start.replace(parameters=arguments.parameters or start.parameters)
     if start.temperature != 37 or math.inf in values_of(start):
         raise InputError(f"--start is {arguments.start!r}, but a fit needs finite terms at 37 °C")
     if check_integer("--folds", arguments.folds) == 1:
@@ -52,27 +55,33 @@ def main() -> None:
         check_integer("--seed", arguments.seed),
     )
     references = read_references(arguments.folder)
+    kinds = {name: SETTINGS[name] for name in arguments.kinds}
     arguments.output.mkdir(parents=True, exist_ok=True)
     warm_up()
     with ProcessPoolExecutor() as executor:
-        pools = collect_rivals(references, start, rounds, seed, executor)
-        for name, settings in SETTINGS.items():
+        pools = collect_rivals(references, start, list(kinds.values()), rounds, seed, executor)
+        for name, settings in kinds.items():
             fit_model(references, pools, start, settings).save(arguments.output / f"{name}.toml")
             print(f"Wrote {arguments.output / name}.toml", flush=True)
         if arguments.folds:
             models = {
                 name: held_out_models(references, pools, start, settings, arguments.folds, seed)
-                for name, settings in SETTINGS.items()
+                for name, settings in kinds.items()
             }
             _report(arguments.folder, references, models, executor)
 
 
 def collect_rivals(
-    references: list[Reference], start: Model, rounds: int, seed: int, executor: Executor
+    references: list[Reference],
+    start: Model,
+    kinds: list[Settings],
+    rounds: int,
+    seed: int,
+    executor: Executor,
 ) -> list[Candidates]:
     """Each round adds the structures that one of the models, as fitted so far, favours."""
     model, pools = start, list[Candidates]()
-    for number, settings in zip(range(rounds), cycle(reversed(SETTINGS.values()))):
+    for number, settings in zip(range(rounds), cycle(reversed(kinds))):
         known, seeds = pools or repeat(None), repeat(seed * rounds + number)
         pools = list(
             executor.map(extend_candidates, references, known, repeat(model), repeat(start), seeds)

@@ -90,16 +90,17 @@ def test_equals_brute_force_under_constraints_and_reactivities():
     assert len(outcomes) == 4, outcomes
 
 
-def test_equals_brute_force_where_a_long_helix_strains_the_deep_groove():
-    strained = 0
-    for seed in range(4):
-        model = random_model(random.Random(seed)).replace(deep_strain=0.2 + seed)
-        energies = brute_force.energies(DEEP_GROOVE, model)
-        best = predict(DEEP_GROOVE, model=model)
+@pytest.mark.parametrize(("strain", "is_worth_it"), [(0.2, True), (3, False)])
+def test_equals_brute_force_where_a_long_helix_strains_the_deep_groove(strain, is_worth_it):
+    options = {
+        "model": PAPER.replace(deep_strain=strain),
+        "constraint": "(" + "." * 15 + ")" + "." * 15,
+    }
+    energies = brute_force.energies(DEEP_GROOVE, **options)
+    for method in "exact", "monte-carlo":
+        best = predict(DEEP_GROOVE, method=method, **options)
         assert best.energy == energies[best.structure] == min(energies.values())
-        assert predict(DEEP_GROOVE, model=model, method="monte-carlo").energy == best.energy
-        strained += "deep_strain" in traits(DEEP_GROOVE, best.structure, model)
-    assert 0 < strained < 4
+        assert ("deep_strain" in traits(DEEP_GROOVE, best.structure, best.model)) == is_worth_it
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -49,7 +49,7 @@ def test_a_fit_repeats_and_learns_to_find_a_missed_knot():
         first, second = (
             fit_model(
                 references,
-                collect_rivals(references, start, 2, 0, executor),
+                collect_rivals(references, start, [SETTINGS["turner"]], 2, 0, executor),
                 start,
                 SETTINGS["turner"],
             )
