@@ -29,12 +29,13 @@ from assembler.formats.lines import (
 )
 from assembler.formats.record import Record
 from energy import InputError, Structure
+from energy.errors import warn
 from energy.sequence import strip_layout
 
 _ENSEMBLE_LINE = re.compile(
     r"\s*frequency of mfe|.*\s(\[\s*-?\d+\.\d+\]|\{\s*-?\d+\.\d+ \w+=.*\})\s*$"
 )
-_WRAPPING_WIDTHS = (50, 60, 70, 80)
+_USUAL_WIDTHS, _NARROWEST_ODD_WIDTH = (50, 60, 70, 80), 40
 _LOOKAHEAD = 2000
 
 
@@ -83,16 +84,15 @@ def parse_plain(lines: Lines) -> Iterator[Draft]:
             len(above) :
         ]
         return _parse_blocks(chain(head, lines), wrapped=True)
-    content = [line for line in head if line.text.strip() and not is_comment(line.text)]
-    if any(line.text.startswith(";") for line in head) and any(
-        _ends_seq(line.text) for line in content[1:]
-    ):
+    content = [
+        line.text.strip() for line in head if line.text.strip() and not is_comment(line.text)
+    ]
+    is_named = bool(content) and not is_sequence(content[0]) and not is_structure(content[0])
+    has_heading = is_named or any(line.text.startswith(";") for line in head)
+    if has_heading and any(map(_ends_seq, content[is_named:])):
         return _parse_seq(chain(head, lines))
-    wrapped = any(is_structure(line.text) for line in content) or _is_wrapped(content)
-    # One name above one sequence.
-    wrapped |= [is_sequence(line.text) for line in content] == [False, True] and not content[
-        0
-    ].text.isupper()
+    is_one_record = is_named and len(content) == 2 and not content[0].isupper()
+    wrapped = is_one_record or any(map(is_structure, content)) or _is_wrapped(content)
     return _parse_blocks(chain(head, lines), wrapped=wrapped)
 
 
@@ -101,24 +101,29 @@ def _is_title(text: str) -> bool:
 
 
 def _ends_seq(text: str) -> bool:
-    return re.fullmatch(r"[A-Za-z\s]*1\s*", text) is not None
+    return text == "1" or (bool(re.fullmatch(r"[A-Za-z\s]*1", text)) and is_sequence(text))
 
 
-def _is_wrapped(content: list[Line]) -> bool:
-    """Bare lines are one sequence if numbered, or of a usual width until a shorter last one."""
-    lines = [line.text.strip() for line in content if is_sequence(line.text)]
+def _is_wrapped(content: list[str]) -> bool:
+    """Bare lines are one sequence if numbered, or of one width until a shorter last one."""
+    lines = list(filter(is_sequence, content))
     if len(lines) < 2:
         return False
-    *full, last = (len(strip_layout(text)) for text in lines)
-    if all(
-        re.match(r"\d+\s+\w+\s+\w", text) or re.search(r"\s\w+\s+\d+$", text) for text in lines[:-1]
-    ):
+    if all(re.search(r"^\d+\s+\w+\s+\w|\s\w+\s+\d+$", text) for text in lines[:-1]):
         return True
-    return (
-        len(set(full)) == 1
-        and last < full[0]
-        and (full[0] in _WRAPPING_WIDTHS or (len(full) > 1 and full[0] % 10 == 0))
+    width, *others, last = (len(strip_layout(text)) for text in lines)
+    is_likely = (
+        width % 10 == 0 or width >= _NARROWEST_ODD_WIDTH if others else width in _USUAL_WIDTHS
     )
+    if is_likely and last < width and set(others) <= {width}:
+        warn(
+            (
+                f"lines of {width} bases are read as one wrapped sequence; "
+                "give each a > title if they are not"
+            )
+        )
+        return True
+    return False
 
 
 def _parse_blocks(lines: Lines, *, wrapped: bool) -> Iterator[Draft]:
@@ -188,8 +193,11 @@ def _parse_seq(lines: Lines) -> Iterator[Draft]:
         if not text or is_comment(text):
             continue
         if block is None:
-            block = _Block(line.number, text, is_titled=True)
-            continue
+            # The title may be blank, and then the bases come at once.
+            is_title = not (len(text) >= 10 and is_sequence(text) and text.rstrip("1").isalpha())
+            block = _Block(line.number, text if is_title else "", is_titled=True)
+            if is_title:
+                continue
         block.add_sequence(line)
         if text.endswith("1"):
             yield from block.drafts()

@@ -108,9 +108,13 @@ def test_stockholm_projects_the_consensus(saved):
         ("ACGUACGU\nGGGAAACCC\nACGU\n", [8, 9, 4]),
         ("A" * 60 + "\n" + "C" * 60 + "\n", [60, 60]),
         ("A" * 60 + "\n" + "C" * 60 + "\nGG\n", [122]),
+        (("A" * 72 + "\n") * 2 + "GG\n", [146]),
+        (";\n\nACGUACGUAC\nGG1\n", [12]),
+        ("title\nACGUACGUAC\nGG1\n", [12]),
         ("  1 acguacguac guacguacgu\n 21 acgu\n", [24]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*wrapped")
 def test_bare_lines_are_many_sequences_unless_wrapped(text, lengths, saved):
     assert [len(record.sequence) for record in read(saved(text))] == lengths
 
