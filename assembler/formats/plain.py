@@ -117,10 +117,8 @@ def _is_wrapped(content: list[str]) -> bool:
     )
     if is_likely and last < width and set(others) <= {width}:
         warn(
-            (
-                f"lines of {width} bases are read as one wrapped sequence; "
-                "give each a > title if they are not"
-            )
+            f"lines of {width} bases are read as one wrapped sequence; "
+            "give each a > title if they are not"
         )
         return True
     return False
