@@ -53,16 +53,14 @@ def screens(_: Namespace) -> None:
         for count, jobs in (2000, 1), (2000, 2), (20_000, 2):
             rng = np.random.default_rng(0)
             with source.open("w") as stream:
-                stream.writelines(f">r{k}\n{random_rna(rng, 70)}\n" for k in range(count))
-            seconds, peak = _run(
-                *_PREDICT, str(source), "-o", str(output), "--jobs", str(jobs), "--mfe-only"
-            )
+                stream.writelines(f">r{k}\n{random_rna(rng, 50)}\n" for k in range(count))
+            seconds, peak = _run(*_PREDICT, str(source), "-o", str(output), "--jobs", str(jobs))
             outputs.append(output.read_text())
             rows.append(
                 (count, jobs, f"{seconds:.1f}", f"{peak:.0f}", outputs[-1].startswith(outputs[0]))
             )
     print_table(
-        "Screens of random 70-mers, --mfe-only",
+        "Screens of random 50-mers, with their ensembles",
         ("records", "jobs", "seconds", "peak MB", "same output"),
         rows,
     )

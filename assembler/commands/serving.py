@@ -1,6 +1,6 @@
 """The loop of every command: one record after another, a failed one reported in its place."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from functools import partial
 from typing import NamedTuple
@@ -14,6 +14,9 @@ from energy import InputError
 from energy.errors import collecting_warnings
 
 Render = Callable[[Record, int], str]  # takes a record and its number in the input
+Numbered = tuple[int, Entry]
+
+_LARGEST_BATCH, _RECORDS_PER_GROWTH = 6, 32
 
 
 class Served(NamedTuple):
@@ -23,7 +26,7 @@ class Served(NamedTuple):
 
 
 def serve(
-    entries: Iterable[tuple[int, Entry]],
+    entries: Iterable[Numbered],
     render: Render,
     output: Output,
     format: str,
@@ -31,29 +34,42 @@ def serve(
     executor: Executor | None = None,
     on_record: Callable[[], object] = lambda: None,
 ) -> None:
-    for (_, entry), served, crash in map_in_order(partial(_serve_one, render), entries, executor):
-        if served is None:
-            # Not the record's fault, so it must not be noted as finished.
-            raise (
-                OSError(f"{entry.place}: the worker was lost: {crash!r}")
-                if executor
-                else crash or AssertionError
-            )
-        for warning in served.warnings:
-            say(f"warning: {_placed(entry, warning)}")
-        if served.error is not None:
-            say(f"error: {served.error}")
-        text = (
-            served.text
-            if served.error is None
-            else _failure(entry.name, served.error, format, columns)
-        )
-        output.add(text, succeeded=served.error is None)
-        on_record()
+    batches = _batches(iter(entries), _LARGEST_BATCH if executor else 1)
+    for batch, results, crash in map_in_order(partial(_serve_batch, render), batches, executor):
+        if results is None:
+            # Not the records' fault, so they must not be noted as finished.
+            lost = OSError(f"{batch[0][1].place}: the worker failed: {crash!r}")
+            raise lost if executor and not isinstance(crash, InputError) else crash or lost
+        for (_, entry), (text, warnings, error) in zip(batch, results, strict=True):
+            for warning in warnings:
+                say(f"warning: {_placed(entry, warning)}")
+            if error is not None:
+                say(f"error: {error}")
+                text = _failure(entry.name, error, format, columns)
+            output.add(text, succeeded=error is None)
+            on_record()
 
 
-def _serve_one(render: Render, numbered: tuple[int, Entry]) -> Served:
-    number, entry = numbered
+def _batches(entries: Iterator[Numbered], largest: int) -> Iterator[list[Numbered]]:
+    """Batches grow with the input: few records are spread evenly, and many cost few messages."""
+    batch: list[Numbered] = []
+    try:
+        for count, numbered in enumerate(entries):
+            batch.append(numbered)
+            if len(batch) >= min(largest, count // _RECORDS_PER_GROWTH):
+                yield batch
+                batch = []
+    except InputError:
+        yield from filter(None, [batch])
+        raise
+    yield from filter(None, [batch])
+
+
+def _serve_batch(render: Render, batch: list[Numbered]) -> list[Served]:
+    return [_serve_one(render, *numbered) for numbered in batch]
+
+
+def _serve_one(render: Render, number: int, entry: Entry) -> Served:
     if entry.record is None:
         return Served("", [], entry.error)
     with collecting_warnings() as warnings:

@@ -17,7 +17,7 @@ from energy.errors import check_choice, check_type
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
-_IN_FLIGHT = 256  # enough that one slow record seldom leaves a worker idle
+_IN_FLIGHT = 128  # enough that one slow record seldom leaves a worker idle
 
 
 class Outcome(NamedTuple):
