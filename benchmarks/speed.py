@@ -19,6 +19,7 @@ from benchmarks.references import short_references
 from energy import Model
 
 _LENGTH_CLASSES = (1, 59), (60, 99), (100, 149)
+_PLOTTED_LENGTHS = {"HotKnots": 5, "boltzmann": 8}  # beyond these, random RNAs can take minutes
 _HOTKNOTS_SHARE = 8  # it takes seconds, so it gets every eighth RNA
 
 
@@ -185,14 +186,14 @@ def plot(arguments: Namespace) -> None:
         "boltzmann": lambda sequence: boltzmann(sequence, model=arguments.model),
         "RNA.fold": RNA.fold,
         "ViennaRNA pf + bpp": vienna_pairs,
-        "HotKnots, to 140 nt": hotknots,
+        "HotKnots": hotknots,
     }
     figure = Figure(figsize=(6.4, 4), layout="constrained")
     axes = figure.subplots()
     for (name, program), style in zip(
         programs.items(), ("C0o-", "C1s-", "C0o:", "C1s:", "k^--"), strict=True
     ):
-        shown = groups[:7] if program is hotknots else groups
+        shown = groups[: _PLOTTED_LENGTHS.get(name)]
         medians = [
             np.median([timed(program, sequence)[1] for sequence in group]) for group in shown
         ]
