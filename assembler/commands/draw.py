@@ -9,7 +9,7 @@ from assembler.commands.inputs import open_input, typed_sequence, typed_structur
 from assembler.commands.outputs import check_not_input, open_output
 from assembler.commands.references import References
 from assembler.commands.serving import serve
-from assembler.formats.record import Record, sequence_of
+from assembler.formats.record import Record
 from assembler.formats.writing import one_line
 from assembler.studies.pictures import draw_named, picture_format
 from assembler.studies.screens import fold_record
@@ -34,9 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> bool:
     picture_format(arguments.output)
-    check_not_input(
-        arguments.output, (arguments.input, arguments.reference, arguments.shape, arguments.model)
-    )
+    check_not_input(arguments.output, options.files_read(arguments))
     folding = options.folding_options(arguments)
     source = open_input(
         arguments.input, lambda text: typed_structure(text) if "(" in text else typed_sequence(text)
@@ -63,9 +61,7 @@ def run(arguments: Namespace) -> bool:
             )
             draw_named(record, record.name, path, reference)
         else:
-            shape = (
-                {"shape": reactivities.for_sequence(sequence_of(record))} if reactivities else {}
-            )
+            shape = options.shape_option(reactivities, record)
             draw_named(
                 fold_record(record, ensemble=True, options=folding | shape),
                 record.name,

@@ -39,9 +39,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> bool:
     model, format = options.model_from(arguments), options.output_format(arguments)
-    check_not_input(
-        arguments.output, (arguments.input, arguments.shape, arguments.model, arguments.parameters)
-    )
+    check_not_input(arguments.output, options.files_read(arguments))
     source = open_input(arguments.input, typed_sequence)
     reactivities = options.reactivities_from(
         arguments, source.head[0].record, is_single=source.is_single

@@ -139,6 +139,16 @@ def reactivities_from(
     return reactivities
 
 
+def shape_option(reactivities: Reactivities | None, record: Record) -> dict[str, Any]:
+    """The keyword of `predict` that --shape gives for this record, if it was set."""
+    return {"shape": reactivities.for_sequence(sequence_of(record))} if reactivities else {}
+
+
+def files_read(arguments: Namespace) -> list[str]:
+    """The arguments that may name a file to read, which no output may replace."""
+    return list(given(arguments, ("input", "reference", "shape", "model", "parameters")).values())
+
+
 def describe_model(model: Model) -> dict[str, Any]:
     """For JSON. The name stands for the many corrections of a shipped model."""
     fields = {name: getattr(model, name) for name in FIELDS}

@@ -19,7 +19,7 @@ from assembler.commands.workers import open_executor
 from assembler.folding.problem import DEFAULT_TIME_LIMIT
 from assembler.folding.results import MAX_SAMPLES
 from assembler.formats.reactivities import Reactivities
-from assembler.formats.record import Record, sequence_of
+from assembler.formats.record import Record
 from assembler.formats.writing import heading
 from assembler.studies.pictures import draw_named, picture_format
 from assembler.studies.screens import fold_record
@@ -79,11 +79,7 @@ class Job:
     is_single: bool
 
     def __call__(self, record: Record, number: int) -> str:
-        shape = (
-            {"shape": self.reactivities.for_sequence(sequence_of(record))}
-            if self.reactivities
-            else {}
-        )
+        shape = options.shape_option(self.reactivities, record)
         result = fold_record(record, ensemble=self.ensemble, options=self.options | shape)
         if self.plot:
             path = self.plot if self.is_single else picture_path(self.plot, record.name, number)
@@ -95,9 +91,7 @@ def run(arguments: Namespace) -> bool:
     report, ensemble = _plan(arguments)
     folding = options.folding_options(arguments)
     for path in arguments.output, arguments.plot:
-        check_not_input(
-            path, (arguments.input, arguments.shape, arguments.model, arguments.parameters)
-        )
+        check_not_input(path, options.files_read(arguments))
     source = open_input(arguments.input, typed_sequence)
     reactivities = options.reactivities_from(
         arguments, source.head[0].record, is_single=source.is_single

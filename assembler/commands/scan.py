@@ -65,7 +65,7 @@ def run(arguments: Namespace) -> bool:
         check_options(**options.folding_options(arguments)),
     )
     windows = Windows(arguments.width, arguments.step, arguments.both_strands)
-    check_not_input(arguments.output, (arguments.input, arguments.model, arguments.parameters))
+    check_not_input(arguments.output, options.files_read(arguments))
     source = open_input(arguments.input, typed_sequence)
     bases = sum(len(entry.record.sequence or "") for entry in source.head if entry.record)
     with (
