@@ -1,12 +1,12 @@
 """Finds RNA structures, with pseudoknots of any topology. `energy` says what they cost."""
 
-from assembler.folding.api import boltzmann, compatibility_graph, predict
+from assembler.api import boltzmann, compatibility_graph, predict
 from assembler.folding.results import Ensemble, Prediction, WeightedStructure
 from assembler.formats.reading import read
 from assembler.formats.record import Record
 from assembler.formats.writing import write
+from assembler.pictures.drawing import draw
 from assembler.studies.comparison import Comparison, Scores, compare
-from assembler.studies.pictures import draw
 from assembler.studies.scanning import Hit, scan
 from assembler.studies.screens import Outcome, predict_many
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from assembler import boltzmann, compare, predict
 from assembler.folding.deadline import Deadline
-from assembler.folding.molecule import molecule_for
 from assembler.folding.problem import MONTE_CARLO, check_options, check_problem
-from assembler.folding.randomness import random_state
+from assembler.kernels.molecule import molecule_for
+from assembler.kernels.randomness import random_state
 from assembler.sampler.exchange import REPLICAS, moves_per_sweep, run_exchange
 from assembler.sampler.moves import partner_chances
 from assembler.sampler.pool import KnotPool

@@ -11,7 +11,7 @@ from assembler.commands.references import References
 from assembler.commands.serving import serve
 from assembler.formats.record import Record
 from assembler.formats.writing import one_line
-from assembler.studies.pictures import draw_named, picture_format
+from assembler.pictures.drawing import draw_named, picture_format
 from assembler.studies.screens import fold_record
 from energy.thermo.model import FIELDS
 

@@ -21,7 +21,7 @@ from assembler.folding.results import MAX_SAMPLES
 from assembler.formats.reactivities import Reactivities
 from assembler.formats.record import Record
 from assembler.formats.writing import heading
-from assembler.studies.pictures import draw_named, picture_format
+from assembler.pictures.drawing import draw_named, picture_format
 from assembler.studies.screens import fold_record
 from assembler.version import VERSION
 from energy import InputError

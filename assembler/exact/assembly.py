@@ -10,9 +10,9 @@ from assembler.exact.crossings import MAX_STEMS
 from assembler.exact.fragments import Library
 from assembler.exact.grammar import Chart
 from assembler.exact.prices import AFTER_3
-from assembler.folding.addresses import by_address
-from assembler.folding.compiler import helper
-from assembler.folding.molecule import Energies, Molecule, widen
+from assembler.kernels.addresses import by_address
+from assembler.kernels.compiler import helper
+from assembler.kernels.molecule import Energies, Molecule, widen
 from energy.thermo import formulas
 from energy.thermo.tables import IMPOSSIBLE, INFINITE, Integers
 

@@ -24,9 +24,9 @@ from assembler.exact.grammar import (
     split_node,
 )
 from assembler.exact.prices import AFTER_3, AFTER_5, Pieces, flush_gain, stem_price
-from assembler.folding.addresses import by_address
-from assembler.folding.compiler import helper
-from assembler.folding.molecule import Energies, Molecule, clip, widen
+from assembler.kernels.addresses import by_address
+from assembler.kernels.compiler import helper
+from assembler.kernels.molecule import Energies, Molecule, clip, widen
 from energy.thermo.tables import IMPOSSIBLE, INFINITE, Integers
 
 BLOCK = 4

@@ -23,8 +23,8 @@ from assembler.exact.bound import BLOCK, tiling
 from assembler.exact.grammar import GAP, KNOT, best, node
 from assembler.exact.knots import Knots, has_room
 from assembler.exact.prices import AFTER_3, AFTER_5, stem_price
-from assembler.folding.compiler import helper
-from assembler.folding.molecule import widen
+from assembler.kernels.compiler import helper
+from assembler.kernels.molecule import widen
 from energy.thermo import formulas
 from energy.thermo.tables import DEEP, INFINITE, SHALLOW
 

@@ -4,7 +4,7 @@ Stems are numbered by their 5′ arm. Row s is a bit mask of the stems that s cr
 200 bases has at most 50 stems.
 """
 
-from assembler.folding.compiler import helper
+from assembler.kernels.compiler import helper
 from energy.thermo.tables import Integers
 
 MAX_STEMS = 62

@@ -12,10 +12,10 @@ import numpy as np
 
 from assembler.exact.grammar import GAP, REST, Chart, best
 from assembler.exact.stacks import Stacks
-from assembler.folding.addresses import by_address
-from assembler.folding.compiler import helper, kernel
 from assembler.folding.deadline import Deadline, OutOfBudget
-from assembler.folding.molecule import Energies, Indices, Molecule
+from assembler.kernels.addresses import by_address
+from assembler.kernels.compiler import helper, kernel
+from assembler.kernels.molecule import Energies, Indices, Molecule
 from energy.structures.diagram import Pair
 from energy.thermo.tables import INFINITE, Integers
 

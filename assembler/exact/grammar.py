@@ -18,9 +18,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assembler.folding.addresses import by_address
-from assembler.folding.compiler import helper, kernel
-from assembler.folding.molecule import (
+from assembler.kernels.addresses import by_address
+from assembler.kernels.compiler import helper, kernel
+from assembler.kernels.molecule import (
     Energies,
     Molecule,
     clip,

@@ -16,7 +16,7 @@ from assembler.exact.fragments import Chains, Library, build_library
 from assembler.exact.grammar import Chart
 from assembler.exact.stacks import link_stacks
 from assembler.folding.deadline import Deadline
-from assembler.folding.molecule import Molecule
+from assembler.kernels.molecule import Molecule
 from energy.thermo.tables import Integers, in_hundredths, kilocalories
 
 Attributes = Mapping[str, Any]

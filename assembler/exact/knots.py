@@ -7,10 +7,10 @@ import numpy as np
 from assembler.exact.crossings import MAX_STEMS
 from assembler.exact.fragments import Library
 from assembler.exact.grammar import GAP, Chart, node
-from assembler.folding.addresses import by_address
-from assembler.folding.compiler import helper
 from assembler.folding.deadline import OutOfBudget
-from assembler.folding.molecule import Energies, Indices, widen
+from assembler.kernels.addresses import by_address
+from assembler.kernels.compiler import helper
+from assembler.kernels.molecule import Energies, Indices, widen
 from energy.thermo.tables import Integers
 
 MAX_ARMS = 1 << 25  # with the forest made of them, about 1 GB

@@ -36,9 +36,9 @@ from assembler.exact.knots import Knots, gap_before, new_knots, with_room
 from assembler.exact.prices import Pieces, Tuning, new_pieces, price_arms
 from assembler.exact.spans import Spans, new_spans, rule_out_spans
 from assembler.exact.traceback import trace_pairs
-from assembler.folding.compiler import helper, kernel
 from assembler.folding.deadline import Deadline, OutOfBudget
-from assembler.folding.molecule import Energies, Molecule, may_stay_unpaired
+from assembler.kernels.compiler import helper, kernel
+from assembler.kernels.molecule import Energies, Molecule, may_stay_unpaired
 from energy.structures.diagram import Pair
 from energy.thermo import formulas
 from energy.thermo.tables import IMPOSSIBLE, Integers

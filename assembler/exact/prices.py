@@ -15,9 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from assembler.exact.fragments import Library
-from assembler.folding.addresses import by_address
-from assembler.folding.compiler import helper
-from assembler.folding.molecule import Energies, Indices, Molecule
+from assembler.kernels.addresses import by_address
+from assembler.kernels.compiler import helper
+from assembler.kernels.molecule import Energies, Indices, Molecule
 from energy.thermo.tables import INFINITE, Integers, Tables
 
 _START_PRICE = -40.0

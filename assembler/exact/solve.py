@@ -8,9 +8,9 @@ from assembler.exact.optimum import Search, search_optimum
 from assembler.exact.traceback import trace_pairs
 from assembler.folding.clashes import unmet_constraint
 from assembler.folding.deadline import Deadline, OutOfBudget
-from assembler.folding.molecule import Molecule, molecule_for
 from assembler.folding.problem import Problem
 from assembler.folding.results import Prediction, prediction_of
+from assembler.kernels.molecule import Molecule, molecule_for
 from energy import Structure
 from energy.errors import warn
 from energy.thermo.tables import IMPOSSIBLE

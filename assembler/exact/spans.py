@@ -11,9 +11,9 @@ import numpy as np
 
 from assembler.exact.assembly import NO_KNOT, Space, overhead
 from assembler.exact.prices import Pieces, flush_gain, stem_price
-from assembler.folding.addresses import by_address
-from assembler.folding.compiler import helper
-from assembler.folding.molecule import Energies
+from assembler.kernels.addresses import by_address
+from assembler.kernels.compiler import helper
+from assembler.kernels.molecule import Energies
 from energy.thermo import formulas
 from energy.thermo.tables import INFINITE, Integers
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assembler.folding.addresses import by_address
-from assembler.folding.compiler import kernel
-from assembler.folding.molecule import Molecule, may_stay_unpaired
+from assembler.kernels.addresses import by_address
+from assembler.kernels.compiler import kernel
+from assembler.kernels.molecule import Molecule, may_stay_unpaired
 from energy.thermo import formulas
 from energy.thermo.tables import IMPOSSIBLE, Integers
 

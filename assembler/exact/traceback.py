@@ -14,8 +14,8 @@ from assembler.exact.grammar import (
     rule_energy,
     split_node,
 )
-from assembler.folding.compiler import kernel
-from assembler.folding.molecule import Molecule
+from assembler.kernels.compiler import kernel
+from assembler.kernels.molecule import Molecule
 from energy.structures.diagram import Pair
 from energy.thermo.tables import Integers
 

@@ -31,9 +31,9 @@ from assembler.exact.graph import CompatibilityGraph
 from assembler.exact.knots import Knots, gap_before, new_knots, with_room
 from assembler.exact.optimum import Search
 from assembler.exact.prices import Pieces
-from assembler.folding.compiler import helper, kernel
 from assembler.folding.deadline import Deadline
-from assembler.folding.molecule import Energies, Molecule, clip
+from assembler.kernels.compiler import helper, kernel
+from assembler.kernels.molecule import Energies, Molecule, clip
 from energy.thermo.tables import IMPOSSIBLE, INFINITE
 
 

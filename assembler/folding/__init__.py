@@ -1,1 +1,1 @@
-"""What every method shares: the checked problem, compilation and results. Private."""
+"""What is asked and what is answered: problems, constraints, deadlines and results."""

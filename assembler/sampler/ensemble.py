@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from assembler.folding.deadline import Deadline
 from assembler.folding.problem import Problem
-from assembler.folding.randomness import random_state
 from assembler.folding.results import Ensemble, WeightedStructure, structures_of
+from assembler.kernels.randomness import random_state
 from assembler.sampler.exchange import run_exchange
 from assembler.sampler.solve import sample_optimum
 from energy import Structure, classify

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from assembler.folding.addresses import by_address
-from assembler.folding.compiler import kernel
 from assembler.folding.deadline import Deadline
-from assembler.folding.molecule import Molecule
-from assembler.folding.randomness import RandomState
+from assembler.kernels.addresses import by_address
+from assembler.kernels.compiler import kernel
+from assembler.kernels.molecule import Molecule
+from assembler.kernels.randomness import RandomState
 from assembler.sampler.moves import Chances, accepts, effective_energy, move
 from assembler.sampler.replica import new_replica
 from assembler.sampler.scoring import ENERGY, PARTNER, UNMET, Scratch, new_scratch

@@ -10,9 +10,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from assembler.folding.compiler import helper, kernel
-from assembler.folding.molecule import Molecule
-from assembler.folding.randomness import RandomState, below, uniform
+from assembler.kernels.compiler import helper, kernel
+from assembler.kernels.molecule import Molecule
+from assembler.kernels.randomness import RandomState, below, uniform
 from assembler.sampler.replica import commit, toggle_helix, undo
 from assembler.sampler.scoring import ENERGY, PARTNER, STERIC_CLASH, UNMET, Scratch
 from energy.thermo import formulas

@@ -13,7 +13,7 @@ from assembler.exact.graph import build_graph
 from assembler.exact.optimum import search_optimum
 from assembler.exact.traceback import trace_pairs
 from assembler.folding.deadline import Deadline, OutOfBudget
-from assembler.folding.molecule import Molecule
+from assembler.kernels.molecule import Molecule
 from assembler.sampler.replica import new_replica
 from assembler.sampler.scoring import ENERGY, new_scratch
 from energy import Structure

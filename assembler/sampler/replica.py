@@ -5,8 +5,8 @@ Only the groups that the helix crosses or belongs to are rebuilt, and the loop o
 
 import numpy as np
 
-from assembler.folding.compiler import helper, kernel
-from assembler.folding.molecule import Molecule
+from assembler.kernels.compiler import helper, kernel
+from assembler.kernels.molecule import Molecule
 from assembler.sampler.scoring import (
     CROSSINGS,
     ENERGY,

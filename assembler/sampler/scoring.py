@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from assembler.exact.grammar import EXTERIOR, GAP, LOOP, branch_energy, context_energies
-from assembler.folding.addresses import by_address
-from assembler.folding.compiler import helper
-from assembler.folding.molecule import Molecule
+from assembler.kernels.addresses import by_address
+from assembler.kernels.compiler import helper
+from assembler.kernels.molecule import Molecule
 from energy.thermo import formulas
 from energy.thermo.tables import DEEP, INFINITE, SHALLOW, Integers
 

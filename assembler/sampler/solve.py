@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from assembler.folding.clashes import unmet_constraint
 from assembler.folding.deadline import Deadline
-from assembler.folding.molecule import Molecule, molecule_for
 from assembler.folding.problem import Problem
-from assembler.folding.randomness import random_state
 from assembler.folding.results import Prediction, prediction_of
+from assembler.kernels.molecule import Molecule, molecule_for
+from assembler.kernels.randomness import random_state
 from assembler.sampler.exchange import Run, run_exchange
 from assembler.sampler.moves import Chances, partner_chances
 from assembler.sampler.pool import KnotPool

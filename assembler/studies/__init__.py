@@ -1,1 +1,1 @@
-"""Work on many or long sequences, comparisons and pictures. Private."""
+"""What people do with many predictions: screens, scans and comparisons."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import product
 
-from assembler.folding.api import predict
+from assembler.api import predict
 from assembler.folding.problem import DEFAULT_TIME_LIMIT, EXACT, MAX_LENGTH, Options, check_options
 from assembler.folding.results import Prediction
 from assembler.studies.screens import map_in_order

@@ -7,7 +7,7 @@ from concurrent.futures import Executor, Future
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
-from assembler.folding.api import boltzmann, predict
+from assembler.api import boltzmann, predict
 from assembler.folding.problem import check_options
 from assembler.folding.results import Ensemble, Prediction
 from assembler.formats.record import Record, sequence_of

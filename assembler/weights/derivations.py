@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from assembler.folding.compiler import helper, kernel
-from assembler.folding.molecule import widen
-from assembler.folding.randomness import RandomState, random_state, uniform
+from assembler.kernels.compiler import helper, kernel
+from assembler.kernels.molecule import widen
+from assembler.kernels.randomness import RandomState, random_state, uniform
 from assembler.weights.forest import IS_KNOT, Forest
 from assembler.weights.sums import Sums
 from energy import Structure

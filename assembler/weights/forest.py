@@ -13,10 +13,10 @@ from assembler.exact.fragments import Chains, Library
 from assembler.exact.grammar import ENERGY, FIRST, HELIX, KINDS, KNOT, PAIRED, SECOND, Chart
 from assembler.exact.knots import MAX_ARMS, Knots, gap_before
 from assembler.exact.stacks import Stacks
-from assembler.folding.addresses import by_address
-from assembler.folding.compiler import helper, kernel
 from assembler.folding.deadline import OutOfBudget
-from assembler.folding.molecule import Energies, Indices, Molecule, widen
+from assembler.kernels.addresses import by_address
+from assembler.kernels.compiler import helper, kernel
+from assembler.kernels.molecule import Energies, Indices, Molecule, widen
 from energy.thermo.tables import IMPOSSIBLE, Integers
 
 NO_PAIR, IS_KNOT = -1, -2

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from assembler.folding.addresses import by_address
-from assembler.folding.compiler import kernel
+from assembler.kernels.addresses import by_address
+from assembler.kernels.compiler import kernel
 from assembler.weights.forest import IS_KNOT, Forest
 from energy.thermo.tables import INFINITE, Integers
 

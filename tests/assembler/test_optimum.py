@@ -15,9 +15,9 @@ import RNA
 
 from assembler import predict, read
 from assembler.exact.solve import solve
-from assembler.folding import compiler
 from assembler.folding.deadline import Deadline
 from assembler.folding.problem import check_options, check_problem
+from assembler.kernels import compiler
 from energy import InputError, Structure, evaluate
 from energy.thermo import formulas
 from energy.thermo.vienna import PARAMETER_SETS

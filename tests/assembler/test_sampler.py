@@ -8,9 +8,9 @@ import pytest
 from scipy import stats
 
 from assembler import boltzmann, predict
-from assembler.folding.molecule import molecule_for
 from assembler.folding.problem import check_options, check_problem
-from assembler.folding.randomness import random_state
+from assembler.kernels.molecule import molecule_for
+from assembler.kernels.randomness import random_state
 from assembler.sampler import moves
 from assembler.sampler.replica import new_replica
 from assembler.sampler.scoring import CROSSINGS, ENERGY, GENUS, PARTNER, STERIC_CLASH, new_scratch

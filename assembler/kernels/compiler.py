@@ -20,8 +20,8 @@ from numba.core import event
 from numba.extending import register_jitable
 
 import energy
-from assembler.folding.addresses import by_address
 from assembler.folding.deadline import Compilation
+from assembler.kernels.addresses import by_address
 from energy.thermo import formulas
 from energy.thermo.tables import Strand, Tables
 
@@ -30,7 +30,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 _COMPILED_FOLDERS = (
     Path(energy.__file__).with_name("thermo"),
-    *(Path(__file__).parents[1] / name for name in ("folding", "exact", "weights", "sampler")),
+    *(Path(__file__).parents[1] / name for name in ("kernels", "exact", "weights", "sampler")),
 )
 
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from assembler.folding.addresses import by_address
-from assembler.folding.compiler import helper
 from assembler.folding.constraints import allowed_pairing
 from assembler.folding.problem import Problem
+from assembler.kernels.addresses import by_address
+from assembler.kernels.compiler import helper
 from energy.thermo.tables import (
     IMPOSSIBLE,
     INFINITE,

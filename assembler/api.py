@@ -107,7 +107,7 @@ def compatibility_graph(
     window = check_number("window", window, 0)
     from assembler.exact.grammar import fold_nested
     from assembler.exact.graph import build_graph
-    from assembler.folding.molecule import molecule_for
+    from assembler.kernels.molecule import molecule_for
 
     molecule = molecule_for(problem)
     try:

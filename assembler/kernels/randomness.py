@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from assembler.folding.compiler import helper
+from assembler.kernels.compiler import helper
 
 RandomState = NDArray[np.uint64]
 

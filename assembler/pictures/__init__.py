@@ -1,0 +1,1 @@
+"""Drawings of structures and ensembles. Only these modules import matplotlib."""
