@@ -25,10 +25,10 @@ benchmark: .venv/installed-benchmark
 	$(BIN)/python -m benchmarks "$(REFERENCE)" $(ARGS)
 
 accuracy: .venv/installed
-	$(BIN)/python -m benchmarks.accuracy "$(REFERENCE)" $(ARGS)
+	$(BIN)/python -m fitting.accuracy "$(REFERENCE)" $(ARGS)
 
 fit: .venv/installed-fit
-	$(BIN)/python -m benchmarks.fitting "$(REFERENCE)" $(ARGS)
+	$(BIN)/python -m fitting "$(REFERENCE)" $(ARGS)
 
 .venv/installed: setup.cfg
 	@echo "Installing genusfold into .venv, which takes a minute or two, once." >&2

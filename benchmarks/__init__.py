@@ -1,1 +1,1 @@
-"""Measurements of speed and accuracy, and the fit of the models. Run them through `make`."""
+"""Measurements of speed and memory. Run them through `make benchmark`."""

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from assembler.commands.options import add_model, model_from
 from benchmarks import command, probing, sampling, speed
-from benchmarks.references import add_folder, exit_on_input_error
+from fitting.references import add_folder, exit_on_input_error
 
 SECTIONS = {
     section.__name__: section

@@ -10,7 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measuring import BWYV, megabytes, print_table, random_rna
+from benchmarks.measuring import megabytes, random_rna
+from fitting.running import BWYV, print_table
 
 _PREDICT = "-m", "assembler", "predict"
 

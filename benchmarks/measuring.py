@@ -1,29 +1,23 @@
-"""Clocks, memory and tables for the benchmarks."""
+"""Clocks, memory and random RNAs for the benchmarks."""
 
 import resource
 import sys
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from typing import Any, TypeVar
 
 import numpy as np
 
-from assembler import boltzmann
+from fitting.running import warm_up
 
 Result = TypeVar("Result")
-
-BWYV = "GGCGCGGCACCGUCCGCGGAACAAACGG"
 
 
 def timed(function: Callable[..., Result], *arguments: Any, **options: Any) -> tuple[Result, float]:
     start = time.perf_counter()
     return function(*arguments, **options), time.perf_counter() - start
-
-
-def warm_up() -> None:
-    boltzmann(BWYV)
 
 
 def megabytes(maximum_resident: int) -> float:
@@ -42,10 +36,3 @@ def with_peak_memory(function: Callable[..., Result], *arguments: Any) -> tuple[
 
 def random_rna(rng: np.random.Generator, length: int, gc: float = 0.5) -> str:
     return "".join(rng.choice(list("GCAU"), length, p=np.array([gc, gc, 1 - gc, 1 - gc]) / 2))
-
-
-def print_table(title: str, heading: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """In Markdown, row by row as they are measured."""
-    print(f"\n{title}\n\n| {' | '.join(heading)} |\n|{'---|' * len(heading)}", flush=True)
-    for row in rows:
-        print(f"| {' | '.join(map(str, row))} |", flush=True)

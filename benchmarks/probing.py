@@ -7,7 +7,7 @@ import numpy as np
 from assembler import compare, predict, read
 from assembler.formats.reactivities import read_reactivities
 from assembler.formats.record import sequence_of
-from benchmarks.measuring import print_table
+from fitting.running import print_table
 
 
 def shape(arguments: Namespace) -> None:

@@ -13,10 +13,11 @@ from assembler.kernels.randomness import random_state
 from assembler.sampler.exchange import REPLICAS, moves_per_sweep, run_exchange
 from assembler.sampler.moves import partner_chances
 from assembler.sampler.pool import KnotPool
-from benchmarks.measuring import BWYV, print_table, random_rna, timed, with_peak_memory
-from benchmarks.references import LONG, read_references, short_references
+from benchmarks.measuring import random_rna, timed, with_peak_memory
 from energy import Model, Structure, classify
 from energy.thermo.tables import thermal_energy
+from fitting.references import LONG, read_references, short_references
+from fitting.running import BWYV, print_table
 
 _TIMED_SWEEPS = 150
 

@@ -14,9 +14,10 @@ from assembler import boltzmann, predict
 from assembler.exact.solve import solve
 from assembler.folding.deadline import Deadline
 from assembler.folding.problem import check_options, check_problem
-from benchmarks.measuring import print_table, random_rna, timed, warm_up, with_peak_memory
-from benchmarks.references import short_references
+from benchmarks.measuring import random_rna, timed, with_peak_memory
 from energy import Model
+from fitting.references import short_references
+from fitting.running import print_table, warm_up
 
 _LENGTH_CLASSES = (1, 59), (60, 99), (100, 149)
 _PLOTTED_LENGTHS = {"HotKnots": 5, "boltzmann": 8}  # beyond these, random RNAs can take minutes

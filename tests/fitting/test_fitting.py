@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 from assembler import predict
-from benchmarks.fitting.__main__ import collect_rivals, fit_model
-from benchmarks.fitting.features import TERMS, count_terms, model_with, values_of
-from benchmarks.fitting.folds import assign_folds
-from benchmarks.fitting.objective import SETTINGS
-from benchmarks.references import Reference
-from benchmarks.scores import print_accuracy
 from energy import Structure, evaluate
+from fitting.__main__ import collect_rivals, fit_model
+from fitting.features import TERMS, count_terms, model_with, values_of
+from fitting.folds import assign_folds
+from fitting.objective import SETTINGS
+from fitting.references import Reference
+from fitting.scores import print_accuracy
 from tests.cases import BWYV, BWYV_KNOT, PAPER, random_model, random_sequence
 
 

@@ -10,13 +10,14 @@ import numpy as np
 
 from assembler import compare, predict
 from assembler.commands.options import find_model
-from benchmarks.accuracy import best_and_centroid, report
-from benchmarks.fitting.candidates import Candidates, extend_candidates
-from benchmarks.fitting.features import model_with, values_of
-from benchmarks.fitting.folds import assign_folds
-from benchmarks.fitting.objective import SETTINGS, Settings, fit_values
-from benchmarks.measuring import warm_up
-from benchmarks.references import (
+from energy import InputError, Model, Structure
+from energy.errors import check_integer
+from fitting.accuracy import best_and_centroid, report
+from fitting.candidates import Candidates, extend_candidates
+from fitting.features import model_with, values_of
+from fitting.folds import assign_folds
+from fitting.objective import SETTINGS, Settings, fit_values
+from fitting.references import (
     LONG,
     TRAINING,
     Reference,
@@ -24,8 +25,7 @@ from benchmarks.references import (
     exit_on_input_error,
     read_references,
 )
-from energy import InputError, Model, Structure
-from energy.errors import check_integer
+from fitting.running import warm_up
 
 # What `paper` lacks: a limit on stretched strands, and first guesses for long RNAs.
 START = Model.named("paper").replace(longest_link=8.0, knot_reach=1.2, knot_in_loop=2.0)

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, sparse
 
-from benchmarks.fitting.candidates import Candidates
-from benchmarks.fitting.features import TERMS, Floats
-from benchmarks.references import LONG, TRAINING, Reference, is_knotted
 from energy.thermo.model import KNOT_FIELDS, NOT_NEGATIVE
+from fitting.candidates import Candidates
+from fitting.features import TERMS, Floats
+from fitting.references import LONG, TRAINING, Reference, is_knotted
 
 # The search slows steeply as a further stem gets cheaper, so these keep its price up.
 _LOWEST = dict.fromkeys(NOT_NEGATIVE, 0.0) | {"extra_stem": 4.0, "mu_c": 1.0, "band_cut": 1.0}

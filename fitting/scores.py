@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from assembler import Scores, compare
-from benchmarks.measuring import print_table
-from benchmarks.references import Reference, is_knotted
 from energy import Structure
+from fitting.references import Reference, is_knotted
+from fitting.running import print_table
 
 _RESAMPLES = 2000
 

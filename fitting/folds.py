@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from benchmarks.references import Reference
+from fitting.references import Reference
 
 WORD = 8
 SIMILAR = 0.3  # the share of the shorter sequence's words; about 85% identity

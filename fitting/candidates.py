@@ -16,12 +16,12 @@ from assembler.sampler.solve import sample_optimum
 from assembler.weights import derivations
 from assembler.weights.ensemble import weigh_window
 from assembler.weights.sums import sum_inside
-from benchmarks.fitting.features import Floats, count_terms
-from benchmarks.references import Reference, is_knotted, without_lone_pairs
 from energy import InputError, Model, Structure, evaluate
 from energy.errors import collecting_warnings
 from energy.structures import diagram
 from energy.thermo.tables import thermal_energy
+from fitting.features import Floats, count_terms
+from fitting.references import Reference, is_knotted, without_lone_pairs
 
 _SAMPLES = 10  # with knots, and as many without
 _WINDOW, _HEAT = 3.0, 1.6

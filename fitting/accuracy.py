@@ -8,12 +8,12 @@ from pathlib import Path
 
 from assembler import boltzmann
 from assembler.commands.options import find_model
-from benchmarks.measuring import warm_up
-from benchmarks.references import Reference, add_folder, exit_on_input_error, short_references
-from benchmarks.scores import print_accuracy
 from energy import InputError, Model, Structure
 from energy.files import text_lines
 from energy.thermo.model import MODEL_NAMES
+from fitting.references import Reference, add_folder, exit_on_input_error, short_references
+from fitting.running import warm_up
+from fitting.scores import print_accuracy
 
 
 def main() -> None:
