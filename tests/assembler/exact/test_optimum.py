@@ -227,8 +227,8 @@ def test_wrong_options_are_refused(options, message):
 def test_the_kernels_also_run_as_plain_python():
     """Without the compiler, numpy checks every index and warns of every overflow."""
     script = """
-from tests.assembler.test_ensemble import check_against_brute_force
-from tests.assembler.test_sampler import check_running_values
+from tests.assembler.weights.test_ensemble import check_against_brute_force
+from tests.assembler.sampler.test_sampler import check_running_values
 for seed in range(6):
     check_against_brute_force(seed, with_data=seed % 2)
 check_running_values(0, 40, 1500)

@@ -2,11 +2,10 @@ import random
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from itertools import count, islice
 from multiprocessing import get_context
-from xml.etree import ElementTree
 
 import pytest
 
-from assembler import Record, boltzmann, compare, draw, predict, predict_many, scan
+from assembler import Record, compare, predict, predict_many, scan
 from energy import InputError, Structure
 from energy.sequence import reverse_complement
 from tests.cases import BWYV, BWYV_KNOT, PAPER, random_sequence
@@ -83,20 +82,3 @@ def test_scan_places_the_other_strand_on_the_given_one():
     assert found[0] not in found[1:]
     with pytest.raises(InputError, match="step is 70"):
         scan(genome, width=60, step=70)
-
-
-def test_a_picture_has_every_pair_a_colour_a_band_and_its_name_as_text(tmp_path):
-    name = "<b> & $\\bad{$"
-    figure = draw(Record(name, BWYV, BWYV_KNOT), tmp_path / "knot.svg")
-    arcs = figure.axes[0].collections[0]
-    assert (len(arcs.get_segments()), len({tuple(colour) for colour in arcs.get_colors()})) == (
-        9,
-        2,
-    )
-    assert name in "".join(ElementTree.parse(tmp_path / "knot.svg").getroot().itertext())
-
-
-@pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("pdf", b"%PDF")])
-def test_an_ensemble_with_a_reference_is_drawn(suffix, start, tmp_path):
-    draw(boltzmann(BWYV), tmp_path / f"knot.{suffix}", reference=Structure(28))
-    assert (tmp_path / f"knot.{suffix}").read_bytes().startswith(start)
