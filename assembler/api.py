@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING
 from assembler.folding.deadline import Deadline, OutOfBudget
 from assembler.folding.problem import DEFAULT_TIME_LIMIT, EXACT, check_options, check_problem
 from assembler.folding.results import Ensemble, Prediction
-from energy import InputError, Model
+from energy import InputError
 from energy.errors import check_number
+from energy.thermo.model import ModelLike
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 def predict(
     sequence: str,
     *,
-    model: Model | None = None,
+    model: ModelLike = None,
     max_genus: int | None = None,
     constraint: str | None = None,
     shape: Iterable[float] | None = None,
@@ -35,7 +36,7 @@ def predict(
     `method` is `exact` (up to 200 nt), `monte-carlo` (up to 1,000) or `auto`. After `time_limit`
     seconds the best structure so far is returned, unproven.
 
-    >>> predict("GGCGCGGCACCGUCCGCGGAACAAACGG", model=Model.named("paper"))
+    >>> predict("GGCGCGGCACCGUCCGCGGAACAAACGG", model="paper")
     <Prediction ..(((((..[[[[)))))......]]]] -12.58 kcal/mol, ABAB, exact, proven>
     """
     options = check_options(
@@ -55,7 +56,7 @@ def boltzmann(
     sequence: str,
     *,
     window: float | None = None,
-    model: Model | None = None,
+    model: ModelLike = None,
     max_genus: int | None = None,
     constraint: str | None = None,
     shape: Iterable[float] | None = None,
@@ -68,7 +69,7 @@ def boltzmann(
     Nested structures are summed exactly, and knots if some structure within `window` kcal/mol of
     the best has them. By default the window widens until the sum settles; `math.inf` is exact.
 
-    >>> ensemble = boltzmann("GGCGCGGCACCGUCCGCGGAACAAACGG", model=Model.named("paper"))
+    >>> ensemble = boltzmann("GGCGCGGCACCGUCCGCGGAACAAACGG", model="paper")
     >>> round(ensemble.probability(ensemble.mfe.structure), 2)
     0.96
     """
@@ -93,7 +94,7 @@ def boltzmann(
 def compatibility_graph(
     sequence: str,
     *,
-    model: Model | None = None,
+    model: ModelLike = None,
     constraint: str | None = None,
     shape: Iterable[float] | None = None,
     window: float = 0.0,

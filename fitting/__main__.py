@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from assembler import compare, predict
-from assembler.commands.options import find_model
 from energy import InputError, Model, Structure
 from energy.errors import check_integer
+from energy.thermo.model import as_model
 from fitting.accuracy import best_and_centroid, report
 from fitting.candidates import Candidates, extend_candidates
 from fitting.features import model_with, values_of
@@ -44,7 +44,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("-o", "--output", type=Path, default=Path("build/fit"), metavar="FOLDER")
     arguments = parser.parse_args()
-    start = find_model(arguments.start) if arguments.start else START
+    start = as_model(arguments.start) if arguments.start else START
     start = start.replace(parameters=arguments.parameters or start.parameters)
     if start.temperature != 37 or math.inf in values_of(start):
         raise InputError(f"--start is {arguments.start!r}, but a fit needs finite terms at 37 °C")

@@ -7,10 +7,9 @@ from concurrent.futures import Executor, ProcessPoolExecutor
 from pathlib import Path
 
 from assembler import boltzmann
-from assembler.commands.options import find_model
 from energy import InputError, Model, Structure
 from energy.files import text_lines
-from energy.thermo.model import MODEL_NAMES
+from energy.thermo.model import MODEL_NAMES, as_model
 from fitting.references import Reference, add_folder, exit_on_input_error, short_references
 from fitting.running import warm_up
 from fitting.scores import print_accuracy
@@ -23,7 +22,7 @@ def main() -> None:
     arguments = parser.parse_args()
     references, models = (
         short_references(arguments.folder),
-        {name: find_model(name) for name in arguments.models},
+        {name: as_model(name) for name in arguments.models},
     )
     warm_up()
     predictions: dict[str, list[Structure]] = {}

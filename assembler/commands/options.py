@@ -10,7 +10,7 @@ from assembler.formats.reactivities import Reactivities, read_reactivities
 from assembler.formats.record import Record, sequence_of
 from assembler.formats.writing import format_of
 from energy import InputError, Model
-from energy.thermo.model import FIELDS, MODEL_NAMES
+from energy.thermo.model import FIELDS, MODEL_NAMES, as_model
 from energy.thermo.vienna import PARAMETER_SETS
 
 _MODEL_FLAGS: dict[str, tuple[type, str, str]] = {
@@ -107,15 +107,7 @@ def output_format(arguments: Namespace) -> str:
 
 
 def model_from(arguments: Namespace) -> Model:
-    return find_model(arguments.model or MODEL_NAMES[0]).replace(**given(arguments, FIELDS))
-
-
-def find_model(name: str) -> Model:
-    if name not in MODEL_NAMES and not os.path.exists(name):
-        raise InputError(
-            f"model is {name!r}, but must be an existing file or one of: {', '.join(MODEL_NAMES)}"
-        )
-    return Model.named(name) if name in MODEL_NAMES else Model.load(name)
+    return as_model(arguments.model or None).replace(**given(arguments, FIELDS))
 
 
 def folding_options(arguments: Namespace) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from energy import InputError, Model, Structure, classify
 from energy.errors import check_choice, check_integer, check_number
 from energy.sequence import clean_sequence, warn_if_ambiguous
 from energy.structures.structure import partners
-from energy.thermo.model import as_model
+from energy.thermo.model import ModelLike, as_model
 from energy.thermo.tables import check_shape
 
 EXACT, MONTE_CARLO = "exact", "monte-carlo"
@@ -53,7 +53,7 @@ class Problem(Options):
 
 def check_options(
     *,
-    model: Model | None = None,
+    model: ModelLike = None,
     max_genus: int | None = None,
     method: str = "auto",
     time_limit: float = DEFAULT_TIME_LIMIT,

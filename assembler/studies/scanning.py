@@ -10,10 +10,11 @@ from assembler.api import predict
 from assembler.folding.problem import DEFAULT_TIME_LIMIT, EXACT, MAX_LENGTH, Options, check_options
 from assembler.folding.results import Prediction
 from assembler.studies.screens import map_in_order
-from energy import Knot, Model
+from energy import Knot
 from energy.errors import check_integer, collecting_warnings, warn
 from energy.sequence import clean_sequence, reverse_complement, warn_if_ambiguous
 from energy.structures import diagram
+from energy.thermo.model import ModelLike
 
 DEFAULT_WIDTH, DEFAULT_STEP = 120, 20
 _SAME_KNOT = 0.5  # of the smaller one's pairs; windows often cut a knot's ends differently
@@ -62,7 +63,7 @@ class _Window:
 def scan(
     sequence: str,
     *,
-    model: Model | None = None,
+    model: ModelLike = None,
     width: int = DEFAULT_WIDTH,
     step: int = DEFAULT_STEP,
     both_strands: bool = False,

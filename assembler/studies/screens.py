@@ -50,9 +50,9 @@ def predict_many(
     known = list(inspect.signature(boltzmann if ensemble else predict).parameters)[1:]
     for name in options:
         check_choice("an option", name, known)
-    check_options(
-        **{key: value for key, value in options.items() if key not in ("constraint", "shape")}
-    )
+    shared = {key: value for key, value in options.items() if key not in ("constraint", "shape")}
+    # A model file is read once, here, since workers may not see it.
+    options["model"] = check_options(**shared).model
     return (
         Outcome(record.name if isinstance(record, Record) else str(number), result, error)
         for number, (record, result, error) in enumerate(

@@ -12,7 +12,7 @@ from energy.structures.classification import describe_knot
 from energy.structures.diagram import Pair
 from energy.structures.structure import Structure, as_structure, partners
 from energy.thermo import formulas
-from energy.thermo.model import Model, as_model
+from energy.thermo.model import ModelLike, as_model
 from energy.thermo.tables import (
     DEEP,
     OTHER_PAIR,
@@ -60,13 +60,13 @@ def evaluate(
     sequence: str,
     structure: Structure | str,
     *,
-    model: Model | None = None,
+    model: ModelLike = None,
     shape: Iterable[float] | None = None,
 ) -> Evaluation:
     """Score any structure, admissible or not.
 
     >>> knot = Structure.parse("..(((((..[[[[)))))......]]]]")
-    >>> evaluate("GGCGCGGCACCGUCCGCGGAACAAACGG", knot, model=Model.named("paper")).total
+    >>> evaluate("GGCGCGGCACCGUCCGCGGAACAAACGG", knot, model="paper").total
     -12.58
     """
     sequence, model = clean_sequence(sequence), as_model(model)

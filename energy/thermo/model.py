@@ -11,7 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from energy.errors import InputError, check_choice, check_number, check_type
+from energy.errors import InputError, check_choice, check_number
 from energy.files import FilePath, replacing, text_lines
 from energy.thermo.corrections import correction_entries
 from energy.thermo.vienna import PARAMETER_SETS, read_parameter_file
@@ -137,21 +137,36 @@ class Model:
         return next((name for name in MODEL_NAMES if _shipped(name) == self), "custom")
 
     def __repr__(self) -> str:
-        changes = {
-            name: [key for key in FIELDS if getattr(self, key) != getattr(_shipped(name), key)]
-            for name in MODEL_NAMES
-        }
-        name = min(changes, key=lambda name: len(changes[name]))
-        arguments = ", ".join(f"{key}={getattr(self, key)!r}" for key in changes[name])
-        return f"Model.named({name!r})" + (f".replace({arguments})" if arguments else "")
+        return spell_model(self, FIELDS)
 
 
 FIELDS = tuple(entry.name for entry in dataclasses.fields(Model) if entry.init)
+ModelLike = Model | FilePath | None
 
 
-def as_model(model: Model | None) -> Model:
-    """Accept a model, or None for the default."""
-    return _shipped(MODEL_NAMES[0]) if model is None else check_type("model", model, Model)
+def as_model(model: ModelLike) -> Model:
+    """Accept a model, a shipped model's name, the path of a model file, or None for the default."""
+    if isinstance(model, Model):
+        return model
+    if model is None or (isinstance(model, str) and model in MODEL_NAMES):
+        return _shipped(model or MODEL_NAMES[0])
+    if isinstance(model, str | os.PathLike) and os.path.exists(model):
+        return Model.load(model)
+    raise InputError(
+        f"model is {model!r:.200}, but must be a Model, an existing file or one of: "
+        + ", ".join(MODEL_NAMES)
+    )
+
+
+def spell_model(model: Model, fields: tuple[str, ...]) -> str:
+    """The call that makes a model's `fields` from the nearest shipped one."""
+    changes = {
+        name: [key for key in fields if getattr(model, key) != getattr(_shipped(name), key)]
+        for name in MODEL_NAMES
+    }
+    name = min(changes, key=lambda name: len(changes[name]))
+    arguments = ", ".join(f"{key}={getattr(model, key)!r}" for key in changes[name])
+    return f"Model.named({name!r})" + (f".replace({arguments})" if arguments else "")
 
 
 @cache

@@ -212,7 +212,8 @@ def test_ambiguous_bases_stay_unpaired_with_one_warning():
         ({"max_genus": -1}, "max_genus is -1"),
         ({"time_limit": math.nan}, "time_limit is nan"),
         ({"method": "fast"}, "auto, exact, monte-carlo"),
-        ({"model": "paper"}, "type Model"),
+        ({"model": "best"}, "a Model, an existing file or one of: turner"),
+        ({"model": 3}, "model is 3"),
         ({"constraint": "..."}, "3 positions"),
         ({"constraint": "((" + "." * 24 + "))"}, "positions 2 and 27"),
         ({"shape": [0.1]}, "1 reactivities"),
@@ -257,3 +258,10 @@ def test_all_reference_optima_are_reproduced_and_proven():
         best = predict(sequences[row["set"], row["id"]], model=PAPER)
         assert (best.energy, best.proven) == (float(row["energy"]), True), row["id"]
         assert evaluate(best.sequence, best.structure, model=PAPER).total == best.energy
+
+
+def test_a_model_is_also_given_by_name_or_path(tmp_path):
+    PAPER.save(path := tmp_path / "mine.toml")
+    for model in "paper", path, str(path):
+        assert predict(BWYV, model=model) == predict(BWYV, model=PAPER)
+        assert evaluate(BWYV, BWYV_KNOT, model=model).total == -12.58
