@@ -1,11 +1,13 @@
 import pickle
+import random
 from itertools import combinations
 
 import networkx as nx
 import pytest
 
 from assembler import compatibility_graph
-from tests.cases import BWYV, BWYV_KNOT, PAPER
+from energy import InputError
+from tests.cases import BWYV, BWYV_KNOT, PAPER, random_sequence
 
 
 @pytest.fixture(scope="module")
@@ -47,3 +49,28 @@ def test_it_is_a_read_only_networkx_graph(graph):
 
 def test_a_window_adds_fragments(graph):
     assert len(compatibility_graph(BWYV, model=PAPER, window=5)) > len(graph)
+
+
+def test_networkx_converts_it(graph, tmp_path):
+    assert graph.to_directed().number_of_edges() == 2 * graph.number_of_edges()
+    assert nx.utils.graphs_equal(graph.to_undirected(), graph.copy())
+    assert nx.to_dict_of_dicts(graph) == nx.to_dict_of_dicts(graph.copy())
+    graph.to_undirected().nodes[0]["energy"] = 0
+    nx.write_graphml(graph, tmp_path / "graph.xml")
+    back = nx.read_graphml(tmp_path / "graph.xml", node_type=int)
+    assert back.nodes[0] == {"pairs": "((0, 10), (1, 9))", "energy": -3.3}
+    assert nx.to_dict_of_dicts(back) == nx.to_dict_of_dicts(graph)
+
+
+def test_a_conversion_that_is_too_large_is_refused(tmp_path):
+    large = compatibility_graph(random_sequence(random.Random(0), 149))
+    for convert in (
+        type(large).to_directed,
+        type(large).to_undirected,
+        nx.to_dict_of_dicts,
+        lambda graph: nx.write_graphml(graph, tmp_path / "graph.xml"),
+    ):
+        with pytest.raises(InputError, match=r"edges.*subgraph"):
+            convert(large)
+    nx.write_graphml(large.subgraph(range(20)), tmp_path / "graph.xml")
+    assert len(nx.read_graphml(tmp_path / "graph.xml")) == 20
