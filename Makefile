@@ -20,6 +20,7 @@ lint: .venv/installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 benchmark: .venv/installed-benchmark
 	$(BIN)/python -m benchmarks "$(REFERENCE)" $(ARGS)
@@ -34,7 +35,7 @@ fit: .venv/installed-fit
 	@echo "Installing genusfold into .venv, which takes a minute or two, once." >&2
 	@$(PYTHON) -m venv .venv
 	@$(BIN)/pip install --quiet --disable-pip-version-check --editable . >&2
-	@$(BIN)/python -m compileall -q assembler energy
+	@$(BIN)/python -m compileall -q assembler energy genusfold
 	@touch $@
 
 .venv/installed-%: .venv/installed
