@@ -58,7 +58,7 @@ def build_graph(
     )
     graph._node = _Nodes(graph.library, graph.chains)
     graph._adj = _Adjacency(graph.library)
-    vars(graph)["graph"] = _GraphData(graph._adj)
+    object.__setattr__(graph, "graph", _GraphData(graph._adj))
     nx.freeze(graph)
     return graph
 
