@@ -27,6 +27,14 @@ class Output:
         self._stream.write(text.encode(errors="replace"))
         self._stream.flush()
 
+    def first_line(self) -> str:
+        """Of a file that is being resumed."""
+        end = self._stream.tell()
+        self._stream.seek(0)
+        line = self._stream.readline().decode(errors="replace").rstrip("\n")
+        self._stream.seek(end)
+        return line
+
     def add(self, text: str, *, succeeded: bool) -> None:
         self.write(text)
         self.succeeded += succeeded

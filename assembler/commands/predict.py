@@ -1,15 +1,15 @@
 """genusfold predict: the best structure, its topology and the Boltzmann weights."""
 
-import hashlib
 import os
 from argparse import ArgumentParser, Namespace
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
 from assembler.commands import options
 from assembler.commands.draw import picture_path
+from assembler.commands.fingerprint import fingerprint
 from assembler.commands.inputs import MANY, Input, open_input, typed_sequence
 from assembler.commands.messages import progress, say
 from assembler.commands.outputs import Output, check_not_input, open_output, open_resumable
@@ -23,7 +23,6 @@ from assembler.formats.record import Record
 from assembler.formats.writing import heading
 from assembler.pictures.drawing import draw_named, picture_format
 from assembler.studies.screens import fold_record
-from assembler.version import VERSION
 from energy import InputError
 from energy.errors import check_integer, check_number
 
@@ -104,6 +103,10 @@ def run(arguments: Namespace) -> bool:
         done = output.succeeded + output.failed
         if done:
             say(f"resuming after {done} records")
+            if report.format == "tsv":
+                # A table that an earlier release began keeps that release's columns.
+                report = replace(report, begun_with=tuple(output.first_line().split("\t")))
+                job = replace(job, report=report)
         time_limit = folding.get("time_limit", DEFAULT_TIME_LIMIT)
         with progress(
             lambda: (total := source.count()) and total - done, "record", time_limit
@@ -146,15 +149,19 @@ def _open_output(arguments: Namespace, source: Input, job: Job) -> AbstractConte
             arguments, ["resume"], "without an output file; give the same -o FILE as before"
         )
         return open_output(path, top)
-    digest = hashlib.sha256(
-        repr((VERSION, job, job.options["model"]._source)).encode(errors="replace")
-    )
-    if source.is_regular_file:
-        with open(source.source, "rb") as stream:
-            digest.update(hashlib.file_digest(stream, "sha256").digest())
-    else:
+    if not source.is_regular_file:
         options.refuse(
             arguments, ["resume"], "unless the input is a file, which can be checked for changes"
         )
     check_not_input(f"{path}.partial", [source.source])
-    return open_resumable(path, top, digest.hexdigest(), resume=arguments.resume)
+    call = fingerprint(
+        arguments,
+        job.options["model"],
+        job.reactivities,
+        job.report,
+        ensemble=job.ensemble,
+        is_single=job.is_single,
+        later={},
+        files=[source.source] if source.is_regular_file else [],
+    )
+    return open_resumable(path, top, call, resume=arguments.resume)

@@ -31,10 +31,11 @@ class Report:
     samples: int = 0
     pair_probabilities: bool = False
     seed: int = 0
+    begun_with: tuple[str, ...] = ()  # the columns of a table that is being resumed
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return _PAIR_COLUMNS if self.pair_probabilities else _COLUMNS
+        return self.begun_with or (_PAIR_COLUMNS if self.pair_probabilities else _COLUMNS)
 
     def render(self, name: str, result: Prediction | Ensemble) -> str:
         ensemble, best = (result, result.mfe) if isinstance(result, Ensemble) else (None, result)
@@ -43,10 +44,11 @@ class Report:
             weights = {"ensemble": self._ensemble_fields(ensemble)} if ensemble else {}
             return json_line(fields | weights | provenance(best.model))
         if self.format == "tsv" and ensemble and self.pair_probabilities:
-            return "".join(tsv_row((name, *row, None)) for row in _likely_pairs(ensemble))
+            rows = ((name, *row, None) for row in _likely_pairs(ensemble))
+            return "".join(tsv_row(row[: len(self.columns)]) for row in rows)
         if self.format == "tsv":
             fields |= _summary(ensemble) if ensemble else {}
-            return tsv_row(fields.get(column) for column in _COLUMNS)
+            return tsv_row(fields.get(column) for column in self.columns)
         record = Record(name, best.sequence, best.structure)
         if self.format != "text":
             return render_record(record, self.format, best.energy)
