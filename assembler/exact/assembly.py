@@ -1,4 +1,8 @@
-"""A knot under assembly: the state of the branch and bound, and the bound on finishing it."""
+"""A knot under assembly: the state of the branch and bound, and the bound on finishing it.
+
+Each placed arm adds a frame, with the energy so far. The arms still owed cut the rest of the
+sequence into free segments, and the bound adds up the least that each segment can cost.
+"""
 
 from typing import Any, NamedTuple
 

@@ -1,5 +1,8 @@
 """The bound: the cheapest tiling of each segment by single arms and gaps.
 
+The free bases between a knot's arms will be covered by gaps and by the arms of further stems. If
+each arm may be chosen without its partner, the best cover is a quick sum that no real one beats.
+
     tiling[left][a, b] = least, over the pieces [a, k), of price + tiling[kind of piece][k, b]
 
 `left` is the kind of the arm before the segment; a 3′ arm follows it. Fragments that a knot has yet

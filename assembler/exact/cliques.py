@@ -1,5 +1,11 @@
 """Branch and bound over the cliques that form one knot with a given first base.
 
+The search tries every way to pick stems that do not overlap, and gives a branch up as soon as even
+its best completion cannot beat the energy to beat.
+
+    5′ ─AAAA──BBB──┊───aaaa────bbb─ 3′      A, B placed; a, b reserved; ┊ is where the search stands
+            gap    a further stem may open here, or a closes
+
 Arms are placed from 5′ to 3′. An open stem has its 5′ arm placed and its 3′ arm reserved. A step
 closes the nearest reserved arm, or opens a fragment before it that overlaps none. Each placed arm
 is a frame of an explicit stack, so the search can return to Python at any step and resume.

@@ -1,5 +1,8 @@
 """The topology of a knot under assembly, from its crossing matrix over GF(2).
 
+Which stems cross is all that the topology depends on. In ABAB the rows are 01 and 10: rank 2, so
+genus 1.
+
 Stems are numbered by their 5′ arm. Row s is a bit mask of the stems that s crosses; a sequence of
 200 bases has at most 50 stems.
 """

@@ -1,5 +1,8 @@
 """Prices for single arms, such that no fragment costs less than its two arms together.
 
+A stem's energy belongs to both of its arms, but the bound looks at one arm at a time. So the energy
+is split between them, and the fairer the split, the tighter the bound.
+
 Each base has a price. A 3′ arm costs the sum over its bases, and a 5′ arm the least that this
 leaves of any fragment that has it. Any base prices give valid arm prices; subgradient steps only
 look for those under which the cheapest tiling of a suffix is as dear as it can be.

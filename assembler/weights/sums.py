@@ -1,5 +1,8 @@
 """The inside and outside passes over a forest.
 
+Inside, each node adds up the Boltzmann weights of all that it can become; the last node's sum is Z.
+Outside, probability flows back down, and what passes through a pair is that pair's probability.
+
 A node's weight is taken relative to its own best derivation. It then lies between 1 and the
 number of its derivations, so nothing overflows at any temperature or length.
 """
