@@ -8,7 +8,7 @@ from pathlib import Path
 
 from assembler.formats.connect import BPSEQ_ROW, CT_ROW, parse_bpseq, parse_ct
 from assembler.formats.drafts import Draft, Line, LineError, Lines, is_comment
-from assembler.formats.plain import parse_plain
+from assembler.formats.fasta import parse_plain
 from assembler.formats.record import Entry, Record
 from assembler.formats.stockholm import parse_stockholm
 from assembler.formats.tables import find_header, guess_header, parse_json, parse_table
