@@ -30,10 +30,11 @@ _BYTE_ORDER_MARKS = {
 }
 
 
-def text_lines(path: FilePath) -> Iterator[str]:
+def text_lines(path: FilePath, longest: int = sys.maxsize) -> Iterator[str]:
     """Yield the lines of a file, or of standard input for `-`, without their line ends.
 
     The content tells gzip, UTF-16 and UTF-32. What is not UTF-8 is read as Windows-1252.
+    A line is cut after `longest` characters, so that a caller can refuse it without holding it.
     """
     try:
         with ExitStack() as opened:
@@ -46,7 +47,7 @@ def text_lines(path: FilePath) -> Iterator[str]:
             errors = "surrogateescape" if encoding == "utf-8" else "strict"
             text = io.TextIOWrapper(raw, encoding, errors)
             opened.callback(lambda: raw.closed or text.detach())
-            yield from _tidy(text, source_name(path))
+            yield from _tidy(iter(lambda: text.readline(longest), ""), source_name(path))
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
     except (OSError, EOFError, zlib.error, UnicodeError) as error:
@@ -112,7 +113,9 @@ def _tidy(lines: Iterable[str], source: str) -> Iterator[str]:
                 has_warned = True
                 warn(f"{source}, line {number} is not UTF-8, so it is read as Windows-1252")
             line = unicodedata.normalize("NFC", line).replace("\xa0", " ").replace("\ufeff", "")
-        yield _DECORATION.sub("", line).rstrip("\n\x1a")
+        if "\x1b" in line or line.startswith("`"):
+            line = _DECORATION.sub("", line)
+        yield line.rstrip("\n\x1a")
 
 
 def _as_windows_1252(found: re.Match[str]) -> str:

@@ -7,9 +7,17 @@ from energy.errors import InputError, check_type, warn
 BASES = "ACGU"
 AMBIGUOUS = "NRYSWKMBDHV"
 
-_END_LABELS = re.compile(r"\A\s*5\s*['′’`]\s*[-–]?|[-–]?\s*3\s*['′’`]\s*\Z")
+_END_LABELS = re.compile(r"\A\s*5\s*['′’`]\s*[-–]?|[-–]?\s{0,9}3\s*['′’`]\s*\Z")
 _LAYOUT = re.compile(r"[\s0-9\u200b\ufeff]+")
 _FOREIGN = re.compile(f"[^{BASES}T{AMBIGUOUS}]", re.IGNORECASE | re.ASCII)
+_NUMBER = re.compile("[0-9]+")
+_NAMED_BASE = re.compile(r"[(\[][\w'′]{1,10}[)\]]|(?:ac|hm|mo|m|s)\d{1,2}[ACGUΨψY]")
+_STAND_INS = {
+    "Ψ": ("U", "pseudouridine, which pairs like it"),
+    "X": ("N", "an unknown base"),
+    "I": ("N", "inosine, for which the model has no energies; write G to let it pair"),
+}
+_WRITE_PARENT = "for a modified base write its parent (A, C, G or U), or N if it cannot pair"
 _AMBIGUOUS = re.compile(f"[{AMBIGUOUS}]")
 
 
@@ -19,15 +27,56 @@ def clean_sequence(text: str) -> str:
     >>> clean_sequence("5'-ggct 10 nacc-3'")
     'GGCUNACC'
     """
-    letters = strip_layout(check_type("sequence", text, str))
+    letters = letters_of(check_type("sequence", text, str))
     if not letters:
         raise InputError("the sequence is empty, but needs at least one base")
+    for letter, (base, meaning) in _STAND_INS.items():
+        if places := [at for form in (letter, letter.lower()) if (at := letters.find(form)) >= 0]:
+            warn(
+                f"{letter} at position {min(places) + 1} and any other is read as {base}: it is {meaning}"
+            )
+            letters = letters.replace(letter, base).replace(letter.lower(), base)
     if foreign := _FOREIGN.search(letters):
         place = f"{foreign.group()!r} at position {foreign.start() + 1}"
-        if foreign.group() == "&":
+        if foreign.group() in "&+":
             raise InputError(f"{place} joins several strands, but only one strand can be folded")
-        raise InputError(f"{place} is not a nucleotide (A, C, G, U, T or an IUPAC code)")
+        raise InputError(
+            f"{place} is not a nucleotide (A, C, G, U, T or an IUPAC code); {_WRITE_PARENT}"
+        )
     return letters.upper().replace("T", "U")
+
+
+def letters_of(text: str) -> str:
+    """Like `strip_layout`, but refuse digits and names that stand for bases."""
+    text = _END_LABELS.sub("", text)
+    if named := _NAMED_BASE.search(text):
+        position = len(_LAYOUT.sub("", text[: named.start()])) + 1
+        raise InputError(
+            f"{named[0]!r} at position {position} names one base, "
+            f"but a base is one letter; {_WRITE_PARENT}"
+        )
+    before = end = 0
+    for number in _NUMBER.finditer(text):
+        before, end = before + len(_LAYOUT.sub("", text[end : number.start()])), number.end()
+        if not _counts_bases(text, number, before):
+            raise InputError(
+                f"{number[0][:20]!r} at position {before + 1} stands among bases, "
+                f"but a digit may only number a line; {_WRITE_PARENT}"
+            )
+    return _LAYOUT.sub("", text)
+
+
+def _counts_bases(text: str, number: re.Match[str], before: int) -> bool:
+    """mRNA tools write 1 for N1-methylpseudouridine, so ones must be the right count."""
+    left, right = text[number.start() - 1 : number.start()], text[number.end() : number.end() + 1]
+    is_right = number[0] in (str(before), str(before + 1))
+    if left.strip() or right.strip():
+        is_at_edge = left in ("", "\n") or right in ("", "\n", "\r")
+        return is_right and is_at_edge and before >= 10 and bool(number[0].strip("1"))
+    if is_right or number[0].strip("1"):
+        return True
+    line_start = text.rfind("\n", 0, number.start()) + 1
+    return re.compile(r"[ \t]*\d+[ \t]+\S").match(text, line_start) is not None
 
 
 def strip_layout(text: str) -> str:

@@ -10,6 +10,10 @@ OPENING = "([{<" + ascii_uppercase
 CLOSING = ")]}>" + ascii_lowercase
 UNPAIRED = ".-,:_~"
 
+_UNSUPPORTED = {
+    "&": "joins several strands, but only one strand can be folded",
+    "+": "marks a G-quadruplex or a second strand, but the model has neither",
+}
 _OPENER = dict(zip(CLOSING, OPENING, strict=True))
 
 
@@ -22,6 +26,8 @@ def parse_brackets(text: str, unpaired: str = UNPAIRED) -> list[Pair]:
             continue
         if character in waiting:
             waiting[character].append(position)
+        elif character in _UNSUPPORTED:
+            raise InputError(f"{character!r} at position {position + 1} {_UNSUPPORTED[character]}")
         elif character not in _OPENER:
             raise InputError(
                 f"{character!r} at position {position + 1} is neither a bracket "
