@@ -2,6 +2,7 @@
 
 from assembler.api import boltzmann, compatibility_graph, predict
 from assembler.folding.results import Ensemble, Prediction, WeightedStructure
+from assembler.formats.reactivities import read_reactivities
 from assembler.formats.reading import read
 from assembler.formats.record import Record
 from assembler.formats.writing import write
@@ -26,6 +27,7 @@ __all__ = [
     "predict",
     "predict_many",
     "read",
+    "read_reactivities",
     "scan",
     "write",
 ]

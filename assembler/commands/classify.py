@@ -10,6 +10,7 @@ from assembler.commands.inputs import open_input, typed_structure
 from assembler.commands.outputs import check_not_input, open_output
 from assembler.commands.reports import describe_topology, topology_fields
 from assembler.commands.serving import serve
+from assembler.formats.limits import STRUCTURES
 from assembler.formats.record import Record, structure_of
 from assembler.formats.writing import heading, json_line, one_line, tsv_row
 from assembler.studies.census import crossing_penalty
@@ -32,7 +33,11 @@ def run(arguments: Namespace) -> bool:
     format = options.output_format(arguments)
     check_not_input(arguments.output, arguments.inputs)
     entries = enumerate(
-        chain.from_iterable(open_input(source, typed_structure) for source in arguments.inputs), 1
+        chain.from_iterable(
+            open_input(source, STRUCTURES, typed_structure, arguments.input_format)
+            for source in arguments.inputs
+        ),
+        1,
     )
     if not arguments.census:
         with open_output(arguments.output, heading(format, _COLUMNS)) as output:

@@ -11,6 +11,7 @@ from assembler.commands.messages import say
 from assembler.commands.outputs import check_not_input, open_output
 from assembler.commands.references import References
 from assembler.commands.serving import serve
+from assembler.formats.limits import STRUCTURES
 from assembler.formats.record import Record
 from assembler.formats.writing import heading, json_line, one_line, tsv_row
 from assembler.studies.comparison import Scores, compare
@@ -36,8 +37,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> bool:
     format = options.output_format(arguments)
     check_not_input(arguments.output, (arguments.predicted, arguments.reference))
-    source = open_input(arguments.predicted, typed_structure)
-    references = References(open_input(arguments.reference, typed_structure))
+    source = open_input(arguments.predicted, STRUCTURES, typed_structure, arguments.input_format)
+    references = References(open_input(arguments.reference, STRUCTURES, typed_structure))
     totals: Counter[Any] = Counter()
 
     def render(record: Record, number: int) -> str:

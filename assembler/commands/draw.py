@@ -9,9 +9,10 @@ from assembler.commands.inputs import open_input, typed_sequence, typed_structur
 from assembler.commands.outputs import check_not_input, open_output
 from assembler.commands.references import References
 from assembler.commands.serving import serve
+from assembler.formats.limits import Limit
 from assembler.formats.record import Record
 from assembler.formats.writing import one_line
-from assembler.pictures.drawing import draw_named, picture_format
+from assembler.pictures.drawing import MAX_LENGTH, draw_named, picture_format
 from assembler.studies.screens import fold_record
 from energy.thermo.model import FIELDS
 
@@ -37,13 +38,16 @@ def run(arguments: Namespace) -> bool:
     check_not_input(arguments.output, options.files_read(arguments))
     folding = options.folding_options(arguments)
     source = open_input(
-        arguments.input, lambda text: typed_structure(text) if "(" in text else typed_sequence(text)
+        arguments.input,
+        Limit(MAX_LENGTH),
+        typed_structure if "(" in arguments.input else typed_sequence,
+        arguments.input_format,
     )
     reactivities = options.reactivities_from(
         arguments, source.head[0].record, is_single=source.is_single
     )
     references = arguments.reference and References(
-        open_input(arguments.reference, typed_structure)
+        open_input(arguments.reference, Limit(MAX_LENGTH), typed_structure)
     )
 
     def render(record: Record, number: int) -> str:

@@ -7,6 +7,7 @@ from assembler.commands.inputs import open_input, typed_sequence
 from assembler.commands.outputs import check_not_input, open_output
 from assembler.commands.reports import describe_topology, provenance, topology_fields
 from assembler.commands.serving import serve
+from assembler.formats.limits import STRUCTURES
 from assembler.formats.record import Record, sequence_of, structure_of
 from assembler.formats.writing import heading, json_line, one_line, tsv_row
 from energy import Evaluation, InputError, Model, Structure, Term, classify, evaluate
@@ -40,7 +41,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> bool:
     model, format = options.model_from(arguments), options.output_format(arguments)
     check_not_input(arguments.output, options.files_read(arguments))
-    source = open_input(arguments.input, typed_sequence)
+    source = open_input(arguments.input, STRUCTURES, typed_sequence, arguments.input_format)
     reactivities = options.reactivities_from(
         arguments, source.head[0].record, is_single=source.is_single
     )

@@ -12,7 +12,7 @@ from typing import Any
 
 from assembler.commands.options import given
 from assembler.commands.reports import Report
-from assembler.formats.reactivities import Reactivities
+from assembler.formats.profile import Reactivities
 from energy import Model
 from energy.thermo.model import spell_model
 

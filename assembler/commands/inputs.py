@@ -4,11 +4,16 @@ import os
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, islice
 
+from assembler.formats.drafts import failing
+from assembler.formats.limits import Limit
+from assembler.formats.lines import is_plain_bases
 from assembler.formats.reading import read_entries
 from assembler.formats.record import Entry, Record
 from energy import InputError
+from energy.errors import collecting_warnings
 
 MANY = 8  # records, from which it pays to start processes
 
@@ -21,6 +26,7 @@ class Input:
     is_typed: bool
     head: list[Entry]
     _rest: Iterator[Entry]
+    _read_again: Callable[[], Iterator[Entry]] = lambda: iter(())
 
     def __iter__(self) -> Iterator[Entry]:
         return chain(self.head, self._rest)
@@ -38,7 +44,8 @@ class Input:
         if len(self.head) < MANY:
             return len(self.head)
         try:
-            return sum(1 for _ in read_entries(self.source)) if self.is_regular_file else None
+            with collecting_warnings():
+                return sum(1 for _ in self._read_again()) if self.is_regular_file else None
         except InputError:
             return None
 
@@ -51,20 +58,37 @@ def typed_structure(text: str) -> Record:
     return Record("structure", None, text)  # type: ignore[arg-type]
 
 
-def open_input(source: str, typed: Callable[[str], Record] | None = None) -> Input:
+def _is_word(text: str) -> bool:
+    """Such as `data`, all of whose letters are IUPAC codes."""
+    return len(text) < 10 and text.isalpha() and not text.isupper() and not is_plain_bases(text)
+
+
+def open_input(
+    source: str,
+    limit: Limit,
+    typed: Callable[[str], Record] | None = None,
+    format: str | None = None,
+) -> Input:
     """Read a file if one has this name. Otherwise `typed`, if given, makes the record."""
     looks_like_path = re.fullmatch(r"[^()\[\]]*(/.*|\w\.[A-Za-z]\w{0,5})", source, re.DOTALL)
     if typed is None or source == "-" or os.path.exists(source) or looks_like_path:
-        entries = read_entries(source)
+        read = partial(read_entries, source, format, limit)
+        entries = read()
         head: list[Entry] = []
         try:
             head.extend(islice(entries, MANY))
         except InputError as error:
             if not head:
                 raise
-            entries = _failing(error)
-        return Input(source, False, head, entries)
+            entries = failing(error)
+        return Input(source, False, head, entries, read)
+    if format is not None:
+        raise InputError(f"--input-format is {format}, but there is no such file as {source!r:.60}")
     try:
+        if typed is typed_sequence and _is_word(source):
+            raise InputError(
+                f"{source!r} looks like a word; write it in capitals if it is a sequence"
+            )
         record = typed(source)
     except InputError as error:
         may_be_name = re.fullmatch(r"[\w.-]{1,60}", source) and not source.isupper()
@@ -72,9 +96,3 @@ def open_input(source: str, typed: Callable[[str], Record] | None = None) -> Inp
             f"{error}; there is no such file as {source!r} either" if may_be_name else error
         ) from None
     return Input(source, True, [Entry("", record.name, record)], iter(()))
-
-
-def _failing(error: InputError) -> Iterator[Entry]:
-    """Let the records before a fault be served first."""
-    yield from ()
-    raise error

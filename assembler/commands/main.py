@@ -7,7 +7,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from assembler.commands import classify, compare, convert, draw, evaluate, predict, scan
+from assembler.commands import classify, compare, convert, draw, evaluate, options, predict, scan
 from assembler.commands.messages import say
 from assembler.folding.deadline import Compilation
 from assembler.version import VERSION
@@ -70,5 +70,6 @@ def _parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         module.add_arguments(command)
+        options.add_input_format(command)
         command.set_defaults(run=module.run)
     return parser

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from assembler.folding.problem import DEFAULT_TIME_LIMIT, METHODS, check_options
-from assembler.formats.reactivities import Reactivities, read_reactivities
+from assembler.formats.profile import Reactivities
+from assembler.formats.reactivities import read_reactivities
+from assembler.formats.reading import INPUT_FORMATS
 from assembler.formats.record import Record, sequence_of
 from assembler.formats.writing import format_of
 from energy import InputError, Model
@@ -21,6 +23,15 @@ _MODEL_FLAGS: dict[str, tuple[type, str, str]] = {
 }
 _SHAPE_FLAGS = {"shape_slope": "default 1.8", "shape_intercept": "default -0.6"}
 FOLDING_OPTIONS = ("max_genus", "time_limit", "constraint", "method", "seed")
+
+
+def add_input_format(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--input-format",
+        choices=INPUT_FORMATS,
+        metavar="FORMAT",
+        help=f"default: by the content; one of {', '.join(INPUT_FORMATS)}",
+    )
 
 
 def add_output(parser: ArgumentParser, formats: Sequence[str]) -> None:

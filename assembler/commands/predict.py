@@ -2,6 +2,7 @@
 
 import os
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -16,16 +17,19 @@ from assembler.commands.outputs import Output, check_not_input, open_output, ope
 from assembler.commands.reports import Report
 from assembler.commands.serving import serve
 from assembler.commands.workers import open_executor
-from assembler.folding.problem import DEFAULT_TIME_LIMIT
+from assembler.folding.problem import DEFAULT_TIME_LIMIT, MAX_LENGTH, MONTE_CARLO
 from assembler.folding.results import MAX_SAMPLES
-from assembler.formats.reactivities import Reactivities
-from assembler.formats.record import Record
+from assembler.formats.limits import Limit
+from assembler.formats.profile import Reactivities
+from assembler.formats.record import Entry, Record
 from assembler.formats.writing import heading
 from assembler.pictures.drawing import draw_named, picture_format
 from assembler.studies.screens import fold_record
 from energy import InputError
 from energy.errors import check_integer, check_number
 
+_LIMIT = Limit(MAX_LENGTH[MONTE_CARLO], "; use scan, which finds knots in longer sequences")
+_LATER_OPTIONS = ("input_format", "structure_as_constraint")
 _LISTING = ("within", "limit", "samples")
 
 
@@ -37,6 +41,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--resume", action="store_true", help="go on from the output's .partial file"
+    )
+    parser.add_argument(
+        "--structure-as-constraint",
+        action="store_true",
+        help="force the pairs of each record's own structure",
     )
     options.add_workers(parser)
     group = parser.add_argument_group("weights")
@@ -91,7 +100,7 @@ def run(arguments: Namespace) -> bool:
     folding = options.folding_options(arguments)
     for path in arguments.output, arguments.plot:
         check_not_input(path, options.files_read(arguments))
-    source = open_input(arguments.input, typed_sequence)
+    source = open_input(arguments.input, _LIMIT, typed_sequence, arguments.input_format)
     reactivities = options.reactivities_from(
         arguments, source.head[0].record, is_single=source.is_single
     )
@@ -111,9 +120,24 @@ def run(arguments: Namespace) -> bool:
         with progress(
             lambda: (total := source.count()) and total - done, "record", time_limit
         ) as on_record:
-            entries = islice(enumerate(source, 1), done, None)
+            entries = islice(enumerate(_constrained(source, arguments), 1), done, None)
             serve(entries, job, output, report.format, report.columns, executor, on_record)
     return not output.failed
+
+
+def _constrained(entries: Iterable[Entry], arguments: Namespace) -> Iterator[Entry]:
+    has_said = False
+    for entry in entries:
+        if (record := entry.record) and record.structure is not None and record.constraint is None:
+            if arguments.structure_as_constraint:
+                entry = replace(entry, record=replace(record, constraint=str(record.structure)))
+            elif record.structure.pairs and record.sequence and not has_said:
+                has_said = True
+                say(
+                    f"note: {entry.place} has a structure, which is not taken as a constraint; "
+                    "--structure-as-constraint makes it one"
+                )
+        yield entry
 
 
 def _plan(arguments: Namespace) -> tuple[Report, bool]:
@@ -161,7 +185,7 @@ def _open_output(arguments: Namespace, source: Input, job: Job) -> AbstractConte
         job.report,
         ensemble=job.ensemble,
         is_single=job.is_single,
-        later={},
+        later=options.given(arguments, _LATER_OPTIONS),
         files=[source.source] if source.is_regular_file else [],
     )
     return open_resumable(path, top, call, resume=arguments.resume)

@@ -6,13 +6,14 @@ from energy import InputError
 
 
 class References:
-    """Matches by name, else by place. Files in the same order stream; others are held in memory."""
+    """Matches by name, its first word or place. Files in the same order stream; others are held."""
 
     def __init__(self, source: Input) -> None:
         self._entries = enumerate(source, 1)
         self._only = source.head[0] if source.is_single else None
         self._by_place: dict[int, Entry] = {}
         self._by_name: dict[str, Entry] = {}
+        self._by_word: dict[str, list[Entry]] = {}
         self._count = 0
 
     def match(self, record: Record, number: int) -> Record:
@@ -23,11 +24,13 @@ class References:
                 return entry.require()
             self._by_place[self._count] = entry
             self._by_name.setdefault(entry.name, entry)
+            self._by_word.setdefault(_first_word(entry.name), []).append(entry)
         placed = self._by_place.get(number)
+        alike = self._by_word.get(_first_word(record.name), [])
         found = (
             placed
             if placed and placed.name == record.name
-            else self._by_name.get(record.name, placed)
+            else self._by_name.get(record.name, alike[0] if len(alike) == 1 else placed)
         )
         if found is None:
             raise InputError(
@@ -37,3 +40,7 @@ class References:
 
     def count(self) -> int:
         return self._count + sum(1 for _ in self._entries)
+
+
+def _first_word(name: str) -> str:
+    return "".join(name.split()[:1])

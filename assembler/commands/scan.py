@@ -11,6 +11,7 @@ from assembler.commands.reports import provenance
 from assembler.commands.serving import serve
 from assembler.commands.workers import open_executor
 from assembler.folding.problem import check_options
+from assembler.formats.limits import Limit
 from assembler.formats.record import Record, sequence_of
 from assembler.formats.writing import heading, json_line, one_line, tsv_row
 from assembler.studies.scanning import DEFAULT_STEP, DEFAULT_WIDTH, Hit, Windows, scan_windows
@@ -30,6 +31,7 @@ _COLUMNS = (
     "structure",
     "error",
 )
+_LIMIT = Limit(50_000_000)
 _MANY_BASES = 1000
 _HIGHEST_BED_SCORE = 1000
 
@@ -66,7 +68,7 @@ def run(arguments: Namespace) -> bool:
     )
     windows = Windows(arguments.width, arguments.step, arguments.both_strands)
     check_not_input(arguments.output, options.files_read(arguments))
-    source = open_input(arguments.input, typed_sequence)
+    source = open_input(arguments.input, _LIMIT, typed_sequence, arguments.input_format)
     bases = sum(len(entry.record.sequence or "") for entry in source.head if entry.record)
     with (
         open_output(arguments.output, heading(format, _COLUMNS)) as output,

@@ -33,6 +33,7 @@ class _Table:
         default_factory=list
     )  # line, index, base, partner
     fault: Line | None = None
+    unlinked: list[int] = field(default_factory=list)  # rows with 0 for the base before or after
 
     def drafts(self) -> Iterator[Draft]:
         if self.rows or self.announced is not None:
@@ -55,6 +56,7 @@ class _Table:
             raise LineError(
                 last, f"the header announces {self.announced} bases, but {len(rows)} rows follow"
             )
+        self._check_one_strand()
         for line, index, _, partner in rows:
             if not 0 <= partner <= len(rows) or partner == index:
                 raise LineError(
@@ -71,6 +73,28 @@ class _Table:
         pairs = [(index - 1, partner - 1) for _, index, _, partner in rows if index < partner]
         return ungapped_record(name, "".join(row[2] for row in rows), Structure(len(rows), pairs))
 
+    def _check_one_strand(self) -> None:
+        breaks = [index for index in self.unlinked if 0 < index < len(self.rows)]
+        # Some programs write 0 for every neighbour. RNAstructure joins strands by three I.
+        if len(set(breaks)) == len(self.rows) - 1 > 2:
+            breaks = []
+        if (linker := "".join(row[2] for row in self.rows).find("III")) > 0:
+            breaks.append(linker)
+        if breaks:
+            raise LineError(
+                self.rows[breaks[0] - 1][0],
+                f"a strand ends at base {breaks[0]}, but only one strand can be folded",
+            )
+
+
+def recognises_ct(head: list[str]) -> bool:
+    return any(map(CT_ROW.fullmatch, head))
+
+
+def recognises_bpseq(head: list[str]) -> bool:
+    rows = [text for text in head if text.lstrip()[:1].isdigit()]
+    return 2 * sum(1 for text in rows if BPSEQ_ROW.fullmatch(text)) >= len(rows) > 0
+
 
 def parse_ct(lines: Lines) -> Iterator[Draft]:
     table, comment_name = _Table(), ""
@@ -84,6 +108,8 @@ def parse_ct(lines: Lines) -> Iterator[Draft]:
                 yield from table.drafts()
                 table = _Table()
             table.rows.append((line.number, int(row[1]), row[2], int(row[3])))
+            before, after = line.text.split()[2:4]
+            table.unlinked += [int(row[1]) - 1] * (before == "0") + [int(row[1])] * (after == "0")
         elif header and not is_full and _BROKEN_ROW.fullmatch(line.text) and table.rows:
             table.fault = table.fault or line
         elif header:

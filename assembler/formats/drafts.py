@@ -1,15 +1,17 @@
 """What every parser works with: numbered lines in, and drafts of records out."""
 
 import re
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
+from typing import Any, NamedTuple
 
 from assembler.formats.record import Record
 from energy import InputError, Structure
-from energy.sequence import strip_layout
+from energy.sequence import letters_of
 from energy.structures.structure import as_structure
 
 GAPS = "-.~_"
+_LONGEST_PEEK = 500_000
 _NUMBER = r"[-+−]?(?:\d+[.,]?\d*|inf)"
 _ENERGY_LABEL = re.compile(rf"^\s*(?:energy|dg)\s*=\s*{_NUMBER}\s*(?:\[initially[^\]]*\])?", re.I)
 
@@ -28,6 +30,17 @@ class Draft(NamedTuple):
     line: int
     name: str
     build: Callable[[str], Record]  # takes the name, which may have been made up
+    aligned: Sequence[Line] = ()  # the sequence as written, gaps included
+    reagent: str | None = None  # of the record's reactivities, if the file names it
+
+
+class Format(NamedTuple):
+    """`recognises` gets a file's first lines, and looks for a sign that only this format has."""
+
+    recognises: Callable[[list[str]], bool]
+    parse: Callable[[Lines], Iterator[Draft]]
+    characters_per_base: int = 4
+    is_alignment: bool = False  # whether no record is whole until all are
 
 
 class LineError(InputError):
@@ -43,6 +56,33 @@ def refused(line: int, name: str, message: str) -> Draft:
         raise LineError(line, message)
 
     return Draft(line, name, build)
+
+
+def peek(lines: Lines, count: int) -> tuple[list[Line], Lines]:
+    """The first lines, and all lines. A fault among them waits until it is reached."""
+    head: list[Line] = []
+    size = 0
+    try:
+        for line in lines:
+            head.append(line)
+            if len(head) == count or (size := size + len(line.text)) > _LONGEST_PEEK:
+                break
+    except InputError as error:
+        if not head:
+            raise
+        return head, chain(head, failing(error))
+    return head, chain(head, lines)
+
+
+def failing(error: InputError) -> Iterator[Any]:
+    """Raise when read, so that what comes before a fault is served first."""
+    yield from ()
+    raise error
+
+
+def content_of(head: list[str]) -> list[str]:
+    """The lines that are neither blank nor comments, trimmed."""
+    return [text.strip() for text in head if text.strip() and not is_comment(text)]
 
 
 def is_comment(text: str) -> bool:
@@ -64,7 +104,7 @@ def ungapped_record(name: str, sequence: str | None, structure: Structure | None
     """Remove alignment gaps, and with them the pairs that have a base in a gap."""
     if sequence is None:
         return Record(name, None, structure)
-    columns = strip_layout(sequence)
+    columns = letters_of(sequence)
     if not any(gap in columns for gap in GAPS):
         return Record(name, columns, structure)
     kept = {

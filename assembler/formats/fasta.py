@@ -1,22 +1,24 @@
-"""FASTA, dot-bracket in its dialects, bare sequences or structures, and RNAstructure's `.seq`.
+"""FASTA and dot-bracket: a title, lines of sequence, then lines of structure.
 
-They are one family: an optional title, lines of sequence, then optional lines of structure.
+Each part may be missing. A file without titles is taken only if its lines are bases or brackets.
 """
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from itertools import chain, islice, takewhile
+from functools import partial
+from itertools import chain
 
 from assembler.formats.drafts import (
     Draft,
     Line,
     LineError,
     Lines,
+    content_of,
     is_comment,
     name_in_comment,
     name_in_title,
-    refused,
+    peek,
     ungapped_record,
 )
 from assembler.formats.lines import (
@@ -31,12 +33,10 @@ from assembler.formats.record import Record
 from energy import InputError, Structure
 from energy.errors import warn
 from energy.sequence import strip_layout
+from energy.structures.diagram import count_crossings
 
-_ENSEMBLE_LINE = re.compile(
-    r"\s*frequency of mfe|.*\s(\[\s*-?\d+\.\d+\]|\{\s*-?\d+\.\d+ \w+=.*\})\s*$"
-)
 _USUAL_WIDTHS, _NARROWEST_ODD_WIDTH = (50, 60, 70, 80), 40
-_LOOKAHEAD = 2000
+_LOOKAHEAD, _MOST_HEADING_LINES = 2000, 10
 
 
 @dataclass
@@ -48,6 +48,7 @@ class _Block:
     structure: list[Line] = field(default_factory=list)
     columns: int = 0  # of the sequence so far
     marks: int = 0  # of the structure so far
+    follows: bool = False  # whether it is a further structure under the last one
 
     def add_sequence(self, line: Line) -> None:
         self.sequence.append(line)
@@ -57,51 +58,115 @@ class _Block:
         self.structure.append(Line(line.number, without_energy(line.text)))
         self.marks += len(self.structure[-1].text)
 
-    def drafts(self) -> Iterator[Draft]:
+    def whole(self) -> Iterator["_Block"]:
         if self.sequence or self.structure or self.is_titled:
-            yield Draft(self.line, self.name, self._build)
+            yield self
 
-    def _build(self, name: str) -> Record:
-        sequence = "\n".join(line.text for line in self.sequence)
-        if not self.structure:
-            return ungapped_record(name, sequence, None)
-        marks = "".join(line.text for line in self.structure)
-        if is_constraint(marks):
-            return replace(ungapped_record(name, sequence, None), constraint=marks)
+    @property
+    def bases(self) -> str:
+        return "\n".join(line.text for line in self.sequence)
+
+    def parsed(self) -> Structure:
         try:
-            structure = Structure.parse(marks)
+            return Structure.parse("".join(line.text for line in self.structure))
         except InputError as error:
             raise LineError(self.structure[0].number, str(error)) from None
-        return ungapped_record(name, sequence or None, structure)
+
+    def build(self, name: str) -> Record:
+        if not self.structure:
+            return ungapped_record(name, self.bases, None)
+        marks = "".join(line.text for line in self.structure)
+        if is_constraint(marks):
+            return replace(ungapped_record(name, self.bases, None), constraint=marks)
+        return ungapped_record(name, self.bases or None, self.parsed())
 
 
-def parse_plain(lines: Lines) -> Iterator[Draft]:
-    head = list(islice(lines, _LOOKAHEAD))
-    if any(_is_title(line.text) for line in head):
+def recognises(head: list[str]) -> bool:
+    content = content_of(head)
+    first = next((k for k, text in enumerate(content) if _is_title(text) or _is_data(text)), None)
+    if first is None or first > _MOST_HEADING_LINES:
+        return False
+    body = content[first:]
+    return any(map(_is_title, body[:_MOST_HEADING_LINES])) or 2 * sum(map(_is_data, body)) >= len(
+        body
+    )
+
+
+def parse(lines: Lines) -> Iterator[Draft]:
+    previous, has_warned = None, False
+    for block in _blocks(lines):
+        if not has_warned and block.follows and previous and _are_layers(previous, block):
+            has_warned = True
+            warn(
+                f"line {block.line} crosses the structure above and shares no base with it. "
+                "Each line is read as a record; if they are layers of one structure, "
+                "use --input-format layers"
+            )
+        previous = block
+        yield Draft(block.line, block.name, block.build, block.sequence)
+
+
+def parse_layers(lines: Lines) -> Iterator[Draft]:
+    """All the structure lines of a sequence are one structure, as SimRNA and RNApdbee write it."""
+    layers: list[_Block] = []
+    for block in chain(_blocks(lines), [_Block(0)]):
+        if layers and not block.follows:
+            yield Draft(layers[0].line, layers[0].name, partial(_stack, layers))
+            layers = []
+        layers.append(block)
+
+
+def _stack(layers: list[_Block], name: str) -> Record:
+    if len(layers) == 1:
+        return layers[0].build(name)
+    length = layers[0].marks
+    for layer in layers:
+        if layer.marks != length:
+            raise LineError(
+                layer.line, f"the layer has {layer.marks} positions, but the first {length}"
+            )
+    pairs = [pair for layer in layers for pair in layer.parsed().pairs]
+    return ungapped_record(name, layers[0].bases or None, Structure(length, pairs))
+
+
+def _are_layers(upper: _Block, lower: _Block) -> bool:
+    try:
+        first, second = upper.parsed().pairs, lower.parsed().pairs
+        both = Structure(upper.marks, first + second).pairs
+    except InputError:
+        return False
+    apart = count_crossings(first) + count_crossings(second)
+    return upper.marks == lower.marks and count_crossings(both) > apart
+
+
+def _blocks(lines: Lines) -> Iterator[_Block]:
+    head, lines = peek(lines, _LOOKAHEAD)
+    titles = [line.number for line in head if _is_title(line.text)]
+    if titles:
         # What stands above the first title is a heading, unless it is a record itself.
-        above = list(takewhile(lambda line: not _is_title(line.text), head))
-        head = [line for line in above if is_sequence(line.text) or is_structure(line.text)] + head[
-            len(above) :
-        ]
-        return _parse_blocks(chain(head, lines), wrapped=True)
-    content = [
-        line.text.strip() for line in head if line.text.strip() and not is_comment(line.text)
-    ]
-    is_named = bool(content) and not is_sequence(content[0]) and not is_structure(content[0])
-    has_heading = is_named or any(line.text.startswith(";") for line in head)
-    if has_heading and any(map(_ends_seq, content[is_named:])):
-        return _parse_seq(chain(head, lines))
+        kept = (line for line in lines if line.number >= titles[0] or not _skips_heading(line))
+        return _parse_blocks(kept, wrapped=True)
+    content = content_of([line.text for line in head])
+    is_named = bool(content) and not _is_data(content[0])
     is_one_record = is_named and len(content) == 2 and not content[0].isupper()
     wrapped = is_one_record or any(map(is_structure, content)) or _is_wrapped(content)
-    return _parse_blocks(chain(head, lines), wrapped=wrapped)
+    return _parse_blocks(lines, wrapped=wrapped)
+
+
+def _skips_heading(line: Line) -> bool:
+    if line.text.strip() and not is_comment(line.text):
+        if _is_data(line.text):
+            return False
+        warn(f"line {line.number}, {line.text.strip()[:60]!r}, is skipped as a heading")
+    return True
+
+
+def _is_data(text: str) -> bool:
+    return is_sequence(text) or is_structure(text)
 
 
 def _is_title(text: str) -> bool:
     return text.lstrip().startswith(">")
-
-
-def _ends_seq(text: str) -> bool:
-    return text == "1" or (bool(re.fullmatch(r"[A-Za-z\s]*1", text)) and is_sequence(text))
 
 
 def _is_wrapped(content: list[str]) -> bool:
@@ -124,46 +189,48 @@ def _is_wrapped(content: list[str]) -> bool:
     return False
 
 
-def _parse_blocks(lines: Lines, *, wrapped: bool) -> Iterator[Draft]:
+def _parse_blocks(lines: Lines, *, wrapped: bool) -> Iterator[_Block]:
     block = _Block(0)
     for line in lines:
         text = line.text.strip()
         # Inside a wrapped structure, a line may start with `>` or hold only letters.
         goes_on = 0 < block.marks < block.columns and _fits_structure(text, block)
-        if not text or _ENSEMBLE_LINE.match(text):
+        if not text:
             continue
         if goes_on:
             block.add_structure(line)
         elif _is_title(text):
-            yield from block.drafts()
+            yield from block.whole()
             block = _Block(line.number, name_in_title(text[1:]), is_titled=True)
         elif is_comment(text):
             if (name := name_in_comment(text)) and not (block.is_titled and not block.structure):
-                yield from block.drafts()
+                yield from block.whole()
                 block = _Block(line.number, name)
         elif _starts_marks(text, block):
             if block.structure and block.marks >= block.columns:
                 # Another structure of the same sequence, or the next of a bare list.
-                yield from block.drafts()
+                yield from block.whole()
                 name = block.name if block.sequence else ""
-                block = _Block(line.number, name, sequence=block.sequence, columns=block.columns)
+                block = _Block(
+                    line.number, name, sequence=block.sequence, columns=block.columns, follows=True
+                )
             block.line = block.line or line.number
             block.add_structure(line)
         elif not block.line and not is_sequence(text) and len(text.split()) > 1:
-            continue  # a heading
+            _skips_heading(line)
         else:
             is_name = (
                 wrapped and not (block.is_titled and not block.structure) and not is_sequence(text)
             )
             if block.structure or (block.sequence and not wrapped):
-                yield from block.drafts()
+                yield from block.whole()
                 block = _Block(line.number)
             block.line = block.line or line.number
             if is_name and not block.sequence:
                 block.name, block.is_titled = text, True
             else:
                 block.add_sequence(line)
-    yield from block.drafts()
+    yield from block.whole()
 
 
 def _fits_structure(text: str, block: _Block) -> bool:
@@ -178,29 +245,8 @@ def _fits_structure(text: str, block: _Block) -> bool:
 
 def _starts_marks(text: str, block: _Block) -> bool:
     """Some lines can be told from bases only because they are as long as the sequence above."""
+    if text.isalpha() and text.isupper():
+        return False
     marks = without_energy(text)
     fits = not block.marks and len(marks) == block.columns
     return is_structure(text) or (fits and (is_constraint(marks) or is_lettered_structure(marks)))
-
-
-def _parse_seq(lines: Lines) -> Iterator[Draft]:
-    """Comments, one title line, then bases up to a `1`."""
-    block = None
-    for line in lines:
-        text = line.text.strip()
-        if not text or is_comment(text):
-            continue
-        if block is None:
-            # The title may be blank, and then the bases come at once.
-            is_title = not (len(text) >= 10 and is_sequence(text) and text.rstrip("1").isalpha())
-            block = _Block(line.number, text if is_title else "", is_titled=True)
-            if is_title:
-                continue
-        block.add_sequence(line)
-        if text.endswith("1"):
-            yield from block.drafts()
-            block = None
-    if block:
-        yield refused(
-            block.line, block.name, "the sequence is cut short: in a .seq file it ends with 1"
-        )

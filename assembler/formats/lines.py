@@ -5,9 +5,9 @@ import re
 from energy.sequence import AMBIGUOUS, BASES, strip_layout
 
 _TRAILING_ENERGY = re.compile(
-    r"\s+[(\[{]?\s*[-+−]?(?:\d+[.,]?\d*|inf)\b.*$|\(\s*[-+]?\d+\.\d+\)\s*$"
+    r"(?<!\s)\s+[(\[{]?\s{0,9}[-+−]?(?:\d+[.,]?\d*|inf)\b.*$|\(\s*[-+]?\d+\.\d+\)\s*$"
 )
-ONLY_MARKS = re.compile(r"[-.,:_~()\[\]{}<>A-Za-z]+")
+ONLY_MARKS = re.compile(r"[-.,:_~+&()\[\]{}<>A-Za-z]+")
 _NUCLEOTIDES = frozenset(BASES + AMBIGUOUS + "T")
 
 
@@ -17,6 +17,8 @@ def without_energy(text: str) -> str:
 
 def is_structure(text: str) -> bool:
     """Letters are bases or brackets, so a line is told by its other characters."""
+    if text.isalpha():
+        return False
     text = without_energy(text)
     if not text or ONLY_MARKS.fullmatch(text) is None:
         return sum(map(text.count, "().")) > len(text) / 2
@@ -27,10 +29,14 @@ def is_structure(text: str) -> bool:
 def is_sequence(text: str) -> bool:
     """Whether a line is meant as bases, though it may hold a typing error."""
     letters = strip_layout(text).upper().replace("-", "").replace(".", "")
-    common = sum(map(letters.count, BASES + "TN"))
+    common = sum(map(letters.count, BASES + "TNXΨ"))
     return common >= 0.7 * len(letters) > 0 or (
         bool(letters) and set(letters) <= _NUCLEOTIDES and common >= len(letters) / 2
     )
+
+
+def is_plain_bases(text: str) -> bool:
+    return re.fullmatch("[ACGUTN]+", text, re.IGNORECASE) is not None
 
 
 def is_constraint(text: str) -> bool:

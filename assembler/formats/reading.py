@@ -1,53 +1,123 @@
-"""Reading any supported file, whose format is told by its content."""
+"""Reading any supported file. Each format recognises its own files; the rest are refused."""
 
 import csv
 import re
 from collections.abc import Iterator
-from itertools import chain, islice
+from functools import partial
 from pathlib import Path
 
-from assembler.formats.connect import BPSEQ_ROW, CT_ROW, parse_bpseq, parse_ct
-from assembler.formats.drafts import Draft, Line, LineError, Lines, is_comment
-from assembler.formats.fasta import parse_plain
+from assembler.formats import (
+    bprna,
+    clustal,
+    columns,
+    connect,
+    fasta,
+    fastq,
+    flatfiles,
+    framework,
+    rdat,
+    seq,
+    stockholm,
+    tables,
+    vienna,
+)
+from assembler.formats.drafts import Draft, Format, Line, LineError, is_comment, peek
+from assembler.formats.limits import NO_LIMIT, Limit, Meter
+from assembler.formats.lines import is_sequence, is_structure
+from assembler.formats.profile import as_drafts
 from assembler.formats.record import Entry, Record
-from assembler.formats.stockholm import parse_stockholm
-from assembler.formats.tables import find_header, guess_header, parse_json, parse_table
 from energy import InputError
-from energy.files import FilePath, source_name, text_lines
+from energy.errors import check_choice, collecting_warnings, warn
+from energy.files import FilePath, source_name
 
+# The surest signs come first. A CT header can look like a row of BPSEQ.
+INPUT_FORMATS = {
+    "stockholm": Format(stockholm.recognises, stockholm.parse, is_alignment=True),
+    "clustal": Format(clustal.recognises, clustal.parse, is_alignment=True),
+    **{
+        name: Format(partial(flatfiles.recognises, name), partial(flatfiles.parse, name), 8)
+        for name in ("genbank", "embl")
+    },
+    "rdat": Format(rdat.recognises, lambda lines: as_drafts(rdat.parse(lines)), is_alignment=True),
+    "xml": Format(framework.recognises, lambda lines: as_drafts(framework.parse(lines)), 12, True),
+    "fastq": Format(fastq.recognises, fastq.parse),
+    "json": Format(tables.recognises_json, tables.parse_json),
+    "st": Format(bprna.recognises, bprna.parse, 40),
+    "profile": Format(columns.recognises, lambda lines: as_drafts(columns.parse(lines)), 250),
+    "ct": Format(connect.recognises_ct, connect.parse_ct, 90),
+    "vienna": Format(vienna.recognises, vienna.parse),
+    "table": Format(tables.recognises, tables.parse),
+    "bpseq": Format(connect.recognises_bpseq, connect.parse_bpseq, 60),
+    "seq": Format(seq.recognises, seq.parse),
+    "fasta": Format(fasta.recognises, fasta.parse),
+    "layers": Format(lambda _: False, fasta.parse_layers, 12),
+}
+INPUT_FORMATS |= {"dbn": INPUT_FORMATS["fasta"]} | dict.fromkeys(
+    ("csv", "tsv"), INPUT_FORMATS["table"]
+)
+# Parts of these would pass for names and bases.
+_FOREIGN = {
+    "PHYLIP": r"\s*\d+\s+\d+\s*\n\S+\s+[A-Za-z-]{4}",
+    "NEXUS": r"#NEXUS",
+    "MSF": r"(?s)PileUp|!!.._MULTIPLE|.{0,200}\sMSF:",
+    "PIR": r">[A-Z][A-Z1];",
+    "SAM": r"@(HD|SQ)\t",
+    "VCF": r"##fileformat=VCF",
+    "PDB or mmCIF": r"HEADER {4}|ATOM {2,}\d|data_\w+\s+#\s+_",
+    "HTML": r"(?i)<!doctype html|<html",
+    "RTF": r"\{\\rtf",
+}
 _LINES_TO_SNIFF = 200
 
 
-def read(path: FilePath) -> Iterator[Record]:
+def read(path: FilePath, format: str | None = None) -> Iterator[Record]:
     """Yield the records of a file, one at a time. `docs/files.md` lists the formats.
 
     A wrong record raises `InputError` when it is reached, with its file, line and cause.
     """
-    return (entry.require() for entry in read_entries(path))
+    if format is not None:
+        check_choice("format", format, INPUT_FORMATS)
+    return (entry.require() for entry in read_entries(path, format))
 
 
-def read_entries(path: FilePath) -> Iterator[Entry]:
+def read_entries(
+    path: FilePath, format: str | None = None, limit: Limit = NO_LIMIT
+) -> Iterator[Entry]:
     """Like `read`, but go on past wrong records. Those without a name are named after the file."""
+    for number, draft in enumerate(read_drafts(path, format, limit), 1):
+        yield entry_of(path, number, draft, limit)
+
+
+def entry_of(path: FilePath, number: int, draft: Draft, limit: Limit) -> Entry:
     source = source_name(path)
-    number = 0
+    name = draft.name or (_stem(path) if number == 1 else f"{_stem(path)}_{number}")
+    label = f"record {number}" + (f" ({draft.name})" if draft.name else "")
     try:
-        for number, draft in enumerate(
-            _parse(Line(*line) for line in enumerate(text_lines(path), 1)), 1
-        ):
-            stem = "sequence" if path == "-" else Path(path).name.split(".")[0]
-            name = draft.name or (stem if number == 1 else f"{stem}_{number}")
-            label = f"record {number}" + (f" ({draft.name})" if draft.name else "")
-            try:
-                entry = Entry(f"{source}, {label}", name, draft.build(name))
-            except InputError as error:
-                line = error.line if isinstance(error, LineError) else draft.line
-                entry = Entry(
-                    f"{source}, line {line}, {label}",
-                    name,
-                    None,
-                    f"{source}, line {line}, {label}: {error}",
-                )
-            yield entry
+        with collecting_warnings() as warnings:
+            record = draft.build(name)
+        if (length := len(record.sequence or record.structure or "")) > limit.bases:
+            raise InputError(f"the record has {length:,} nt, but {limit}")
+    except InputError as error:
+        place = (
+            f"{source}, line {error.line if isinstance(error, LineError) else draft.line}, {label}"
+        )
+        return Entry(place, name, None, f"{place}: {error}")
+    for warning in warnings:
+        warn(f"{source}, {label}: {warning}")
+    return Entry(f"{source}, {label}", name, record)
+
+
+def read_drafts(path: FilePath, format: str | None, limit: Limit) -> Iterator[Draft]:
+    source, meter, number = source_name(path), Meter(limit), 0
+    try:
+        head, lines = peek(meter.lines(path), _LINES_TO_SNIFF)
+        chosen = INPUT_FORMATS[format] if format else _recognise(head)
+        meter.expect(chosen)
+        for number, draft in enumerate(_naming(source, chosen.parse(lines)), 1):  # noqa: B007
+            meter.reset()
+            yield draft
+    except LineError as error:
+        raise InputError(f"{source}, line {error.line}: {error}") from None
     except csv.Error as error:
         raise InputError(
             f"{source}, after record {number}: the table is malformed: {error}"
@@ -56,25 +126,41 @@ def read_entries(path: FilePath) -> Iterator[Entry]:
         raise InputError(f"{source}: the file holds no sequence or structure")
 
 
-def _parse(lines: Lines) -> Iterator[Draft]:
-    """The first line that only one format could have decides. A CT header can look like BPSEQ."""
-    head = list(islice(lines, _LINES_TO_SNIFF))
-    everything = chain(head, lines)
-    has_title = False
-    for place, (_, text) in enumerate(head):
-        if re.match(r"\s*#\s*STOCKHOLM", text):
-            return parse_stockholm(islice(everything, place, None))
-        if re.match(r'\s*\{\s*"', text):
-            return parse_json(everything)
-        if CT_ROW.fullmatch(text):
-            return parse_ct(everything)
-        if not has_title and find_header(text):
-            return parse_table(head[place], islice(everything, place + 1, None))
-        has_title |= text.lstrip().startswith(">")
-    if any(BPSEQ_ROW.fullmatch(text) for _, text in head):
-        return parse_bpseq(everything)
-    if not has_title and (
-        header := guess_header([text for _, text in head if text.strip() and not is_comment(text)])
-    ):
-        return parse_table(Line(0, header), everything)
-    return parse_plain(everything)
+def _naming(source: str, drafts: Iterator[Draft]) -> Iterator[Draft]:
+    """Put the file's name before a parser's warnings."""
+    while True:
+        with collecting_warnings() as warnings:
+            draft = next(drafts, None)
+        for warning in warnings:
+            warn(f"{source}: {warning}")
+        if draft is None:
+            return
+        yield draft
+
+
+def _recognise(head: list[Line]) -> Format:
+    texts = [line.text[:100_000] for line in head]
+    start = "\n".join(text[:200] for text in texts[:20]).lstrip("\n")
+    for name, sign in _FOREIGN.items():
+        if re.match(sign, start):
+            raise LineError(
+                1, f"this looks like {name}, a format that is not read; save it as FASTA"
+            )
+    for format in INPUT_FORMATS.values():
+        if format.recognises(texts):
+            return format
+    content = [line for line in head if line.text.strip() and not is_comment(line.text)]
+    if not content:
+        return INPUT_FORMATS["fasta"]
+    odd = next(
+        (line for line in content if not is_sequence(line.text) and not is_structure(line.text)),
+        content[0],
+    )
+    raise LineError(
+        odd.number,
+        f"{odd.text.strip()[:60]!r} fits no known format; if the file is in one, name it with --input-format",
+    )
+
+
+def _stem(path: FilePath) -> str:
+    return "sequence" if path == "-" else Path(re.sub(r"(?i)(?<=.)\.gz$", "", Path(path).name)).stem

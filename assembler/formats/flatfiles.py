@@ -1,0 +1,51 @@
+"""GenBank and EMBL entries. Features are not used.
+
+Biopython only warns of an entry that is cut short, and fails on faults in the features.
+"""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+
+from assembler.formats.drafts import Draft, Lines, refused
+from assembler.formats.record import Record
+from energy import InputError
+
+_FIRST_LINE = {
+    "genbank": re.compile(r"LOCUS\s+(\S+)\s(?:.*?\b(\d{1,12}) (?:bp|aa))?"),
+    "embl": re.compile(r"ID   ([^\s;]+)[\s;](?:.*?\b(\d{1,12}) (?:BP|AA))?"),
+}
+_BEFORE_BASES = {"genbank": "ORIGIN", "embl": "SQ "}
+
+
+def recognises(format: str, head: list[str]) -> bool:
+    starts = [text for text in head[:30] if text.startswith(">") or _FIRST_LINE[format].match(text)]
+    return bool(starts) and not starts[0].startswith(">")
+
+
+def parse(format: str, lines: Lines) -> Iterator[Draft]:
+    start, name, announced = 0, "", 0
+    bases: list[str] | None = None
+    for number, text in lines:
+        if first := _FIRST_LINE[format].match(text):
+            if start:
+                yield refused(start, name, "the entry is cut short: a whole one ends with //")
+            start, name, announced, bases = number, first[1], int(first[2] or 0), None
+        elif start and text.strip() == "//":
+            yield Draft(start, name, partial(_build, format, bases, announced))
+            start = 0
+        elif start and text.startswith(_BEFORE_BASES[format]):
+            bases = []
+        elif start and bases is not None and text.strip():
+            bases.append(text)
+    if start:
+        yield refused(start, name, "the entry is cut short: a whole one ends with //")
+
+
+def _build(format: str, bases: list[str] | None, announced: int, name: str) -> Record:
+    if not bases:
+        raise InputError(f"the entry has no bases below {_BEFORE_BASES[format].strip()}")
+    record = Record(name, "\n".join(bases))
+    if announced not in (0, length := len(record.sequence or "")):
+        raise InputError(f"the entry announces {announced} bases, but {length} follow")
+    return record
