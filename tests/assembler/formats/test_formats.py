@@ -79,7 +79,7 @@ def saved(tmp_path):
     return save
 
 
-@pytest.mark.filterwarnings("ignore:.*not UTF-8")
+@pytest.mark.filterwarnings("ignore:.*(not UTF-8|as a heading)")
 @pytest.mark.parametrize("saving", SAVINGS)
 @pytest.mark.parametrize("dialect", WITH_STRUCTURE | SEQUENCE_ONLY)
 def test_every_dialect_however_it_is_saved(dialect, saving, saved):
@@ -194,7 +194,7 @@ def test_random_knotted_structures_round_trip(tmp_path, format, plans):
 @pytest.mark.parametrize(
     "text", [*WITH_STRUCTURE.values(), *SEQUENCE_ONLY.values(), STOCKHOLM, "1 G 0.5\n2 G -999\n"]
 )
-@pytest.mark.filterwarnings("ignore:.*not UTF-8")
+@pytest.mark.filterwarnings("ignore")
 def test_fuzzing_ends_in_records_or_an_input_error(text, saved):
     rng, refused = random.Random(len(text)), 0
     for _ in range(150):
