@@ -33,7 +33,8 @@ def clean_sequence(text: str) -> str:
     for letter, (base, meaning) in _STAND_INS.items():
         if places := [at for form in (letter, letter.lower()) if (at := letters.find(form)) >= 0]:
             warn(
-                f"{letter} at position {min(places) + 1} and any other is read as {base}: it is {meaning}"
+                f"{letter} at position {min(places) + 1} and any "
+                f"other is read as {base}: it is {meaning}"
             )
             letters = letters.replace(letter, base).replace(letter.lower(), base)
     if foreign := _FOREIGN.search(letters):

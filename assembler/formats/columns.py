@@ -153,7 +153,8 @@ def _value_column(
         return 1  # position, value, error, base
     if len(rest) > 1:
         warn(
-            f"column {rest[0] + 1} is read as the reactivities; to choose another, head it 'reactivity'"
+            f"column {rest[0] + 1} is read as the reactivities; "
+            "to choose another, head it 'reactivity'"
         )
     return rest[0]
 

@@ -158,7 +158,8 @@ def _recognise(head: list[Line]) -> Format:
     )
     raise LineError(
         odd.number,
-        f"{odd.text.strip()[:60]!r} fits no known format; if the file is in one, name it with --input-format",
+        f"{odd.text.strip()[:60]!r} fits no known format; if the "
+        "file is in one, name it with --input-format",
     )
 
 

@@ -26,7 +26,9 @@ CASES = list(
 HAIRPIN = "..(((((......))))).........."
 VALUES = " ".join(f"0.{k % 10}" for k in range(28))
 MORE = {
-    "embl": f"ID   one; SV 1; linear; 28 BP.\nXX\nSQ   Sequence 28 BP;\n     {BWYV.lower()}   28\n//\n",
+    "embl": (
+        f"ID   one; SV 1; linear; 28 BP.\nXX\nSQ   Sequence 28 BP;\n     {BWYV.lower()}   28\n//\n"
+    ),
     "st": f'#Name: one\n{BWYV}\n{HAIRPIN}\nEE{"S" * 26}\n{"N" * 28}\nS1 3..7 "CGCGG"\n',
     "muscle": f"MUSCLE (3.8) multiple sequence alignment\n\none  -{BWYV} 28\n",
     "alifold": f">one\n_{BWYV}\n.{HAIRPIN} (-9.80 = -9.50 + -0.30)\n.{HAIRPIN} [-10.10]\n",
