@@ -67,10 +67,17 @@ def parse(lines: Lines, source: str = "") -> Iterator[Reactivities]:
         rows = [_Row(number, _cells(text)) for number, text in data]
     rows = [row for row in rows if any(row.cells) or len(row.cells) == 1]
     first = next((k for k, row in enumerate(rows) if _is_data(row.cells)), len(rows))
+    # All that follows a usual header is data, however odd.
+    first = next(
+        (k + 1 for k, row in enumerate(rows[:first]) if _is_header(row.cells, rows[first:])), first
+    )
     above, rows = rows[:first], rows[first:]
     if not rows:
         line, text = (data or texts or [Line(1, "")])[0]
         raise LineError(line, f"{text.strip()[:60]!r} is no row of reactivities, and none follows")
+    for row in above:
+        if any(re.fullmatch(r"-?\d+\.\d+", cell) for cell in row.cells):
+            warn(f"line {row.line} of the reactivities holds a value, but is skipped as a heading")
     header = [heading_key(cell) for cell in above[-1].cells] if above else []
     if not above and (comments := [text for number, text in texts if number < rows[0].line]):
         named = [heading_key(cell) for cell in _cells(comments[-1].lstrip("#; "))]
@@ -177,10 +184,15 @@ def _has_decimal_commas(texts: list[str]) -> bool:
     return len(parts) >= len(texts) - 1 and len(set(wholes)) < len(wholes)
 
 
+def _is_header(cells: list[str], below: list[_Row]) -> bool:
+    is_as_wide = bool(below) and 0 <= len(below[0].cells) - len(cells) <= 1
+    return is_as_wide and any(heading_key(cell) in _VALUES for cell in cells)
+
+
 def _is_data(cells: list[str]) -> bool:
     numbers = sum(bool(cell) and is_value(cell) for cell in cells)
     words = sum(not is_value(cell) and not _is_base(cell) for cell in cells)
-    return cells == [""] or numbers > words or (_is_whole(cells[0]) and len(cells) == 2)
+    return cells == [""] or numbers > words or _is_whole(cells[0])
 
 
 def _are_values_alone(rows: list[_Row]) -> bool:
@@ -201,7 +213,7 @@ def _is_base(cell: str) -> bool:
 
 
 def _is_whole(cell: str) -> bool:
-    return re.fullmatch(r"-?[0-9]{1,9}(\.0*)?", cell) is not None
+    return bool(re.fullmatch(r"-?\d{1,9}(\.\d*)?([eE]\+?0*\d)?", cell)) and float(cell).is_integer()
 
 
 def _position(line: int, cell: str) -> int:

@@ -36,6 +36,7 @@ from energy.sequence import strip_layout
 from energy.structures.diagram import count_crossings
 
 _USUAL_WIDTHS, _NARROWEST_ODD_WIDTH = (50, 60, 70, 80), 40
+_MANY_LINES = 10
 _LOOKAHEAD, _MOST_HEADING_LINES = 2000, 10
 
 
@@ -186,6 +187,11 @@ def _is_wrapped(content: list[str]) -> bool:
             "give each a > title if they are not"
         )
         return True
+    if width in _USUAL_WIDTHS and {*others, last} == {width} and len(lines) > _MANY_LINES:
+        warn(
+            f"lines of {width} bases are read as a record each; "
+            "if they are one sequence, put a > title above them"
+        )
     return False
 
 
