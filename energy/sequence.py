@@ -6,6 +6,7 @@ from energy.errors import InputError, check_type, warn
 
 BASES = "ACGU"
 AMBIGUOUS = "NRYSWKMBDHV"
+GAPS = "-.~_"
 
 _END_LABELS = re.compile(r"\A\s*5\s*['′’`]\s*[-–]?|[-–]?\s{0,9}3\s*['′’`]\s*\Z")
 _LAYOUT = re.compile(r"[\s0-9\u200b\ufeff]+")

@@ -47,7 +47,7 @@ def all_structures(sequence):
         yield Structure(len(sequence), [pair for helix in clique for pair in helix])
 
 
-def energies(sequence, model, shape=None, constraint=None, max_genus=None):
+def energies(sequence, model, shape=None, constraint=None, max_genus=None, pair_energies=None):
     """The energy of every admissible structure."""
     found = {}
     for structure in all_structures(sequence):
@@ -55,7 +55,7 @@ def energies(sequence, model, shape=None, constraint=None, max_genus=None):
             continue
         if max_genus is not None and any(k.genus > max_genus for k in classify(structure).knots):
             continue
-        score = evaluate(sequence, structure, model=model, shape=shape)
+        score = evaluate(sequence, structure, model=model, shape=shape, pair_energies=pair_energies)
         if score.admissible and score.total < math.inf:
             found[structure] = score.total
     return found

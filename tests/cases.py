@@ -101,6 +101,13 @@ def random_data(rng, sequence):
     return {"constraint": "".join(marks), "shape": shape}
 
 
+def random_pair_energies(rng, sequence):
+    spread = rng.choice([0.5, 2, 5])
+    return [
+        [rng.gauss(0, spread) * (i < j) for j in range(len(sequence))] for i in range(len(sequence))
+    ]
+
+
 def traits(sequence, structure, model):
     """The kinds of term that a structure is charged, and the genus of each of its knots."""
     kinds = {term.kind for term in evaluate(sequence, structure, model=model).terms}

@@ -182,7 +182,7 @@ def _pair_rules(molecule: Molecule, chart: Chart, kind: int, i: int, j: int) -> 
                 break
             size = (p - i - 1) + (j - stop)
             if 0 < size <= formulas.MAX_INTERIOR_LOOP and may_stay_unpaired(molecule, stop, j):
-                loop = formulas.interior_loop(tables, strand, i, j, p, stop - 1)
+                loop = formulas.link(tables, strand, i, j, p, stop - 1)
                 count = _add(chart, count, loop, node(chart, HELIX, p, stop), NOTHING)
     closing = formulas.multiloop_closing(tables, strand, i, j)
     return _add(chart, count, closing, node(chart, LOOP, i + 1, j), NOTHING)
@@ -227,11 +227,12 @@ def context_energies(tables: Tables, kind: int) -> tuple[int, int]:
 
 @helper
 def branch_energy(molecule: Molecule, kind: int, i: int, j: int) -> int:
+    evidence = formulas.pair_energy(molecule.strand, i, j)
     if kind == EXTERIOR:
-        return formulas.exterior_branch(molecule.tables, molecule.strand, i, j)
+        return evidence + formulas.exterior_branch(molecule.tables, molecule.strand, i, j)
     if kind == GAP:
-        return formulas.gap_branch(molecule.tables, molecule.strand, i, j)
-    return formulas.multiloop_branch(molecule.tables, molecule.strand, i, j)
+        return evidence + formulas.gap_branch(molecule.tables, molecule.strand, i, j)
+    return evidence + formulas.multiloop_branch(molecule.tables, molecule.strand, i, j)
 
 
 @helper

@@ -4,12 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from assembler.folding.constraints import forced_pairs
-from energy import InputError, Model, Structure, classify
+from assembler.folding.evidence import Evidence, Floats
+from energy import Evaluation, InputError, Model, Structure, classify, evaluate
 from energy.errors import check_choice, check_integer, check_number
 from energy.sequence import clean_sequence, warn_if_ambiguous
 from energy.structures.structure import partners
 from energy.thermo.model import ModelLike, as_model
-from energy.thermo.tables import check_shape
+from energy.thermo.tables import check_shape, values_for
 
 EXACT, MONTE_CARLO = "exact", "monte-carlo"
 METHODS = ("auto", EXACT, MONTE_CARLO)
@@ -34,6 +35,20 @@ class Problem(Options):
     sequence: str
     constraint: str | None
     shape: tuple[float, ...] | None
+    evidence: Evidence | None = None
+
+    @property
+    def pair_energies(self) -> Floats | None:
+        return self.evidence.pair_energies if self.evidence else None
+
+    def evaluate(self, structure: Structure) -> Evaluation:
+        return evaluate(
+            self.sequence,
+            structure,
+            model=self.model,
+            shape=self.shape,
+            pair_energies=self.pair_energies,
+        )
 
     def allows(self, structure: Structure) -> bool:
         """Whether a structure meets the constraint and the cap on the genus."""
@@ -79,7 +94,7 @@ def check_problem(
         raise InputError(f"window is {options.window}, but the monte-carlo method has no window")
     if constraint is not None:
         forced_pairs(constraint, len(sequence))
-    shape = None if shape is None else check_shape(shape, len(sequence))
+    shape = None if shape is None else check_shape(values_for(shape, sequence), len(sequence))
     warn_if_ambiguous(sequence)
     return Problem(
         **vars(replace(options, method=method)),

@@ -1,9 +1,10 @@
 """What folding returns. Importing this needs no compiler."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from copy import deepcopy
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +27,26 @@ class Prediction:
     method: str
     proven: bool
     model: Model
+    _problem: Problem | None = field(default=None, compare=False)
+
+    @property
+    def evidence(self) -> dict[str, Any]:
+        """What went in beside the sequence, by keyword: rows used, bases with data and so on."""
+        problem = self._problem
+        sources = deepcopy(problem.evidence.sources) if problem and problem.evidence else {}
+        if problem and problem.shape is not None:
+            sources["shape"] = {"bases": sum(value >= 0 for value in problem.shape)}
+        return sources
+
+    @cached_property
+    def evidence_energy(self) -> float:
+        """The part of `energy` that comes from evidence, not from the model's physics."""
+        if self._problem is None or not self.evidence:
+            return 0.0
+        terms = self._problem.evaluate(self.structure).terms
+        return (
+            round(sum(term.energy for term in terms if term.kind in ("evidence", "shape")), 2) + 0.0
+        )
 
     @cached_property
     def topology(self) -> Topology:
@@ -128,7 +149,13 @@ def prediction_of(
     problem: Problem, structure: Structure, energy: int, *, proven: bool
 ) -> Prediction:
     return Prediction(
-        problem.sequence, structure, int(energy) / 100, problem.method, proven, problem.model
+        problem.sequence,
+        structure,
+        int(energy) / 100,
+        problem.method,
+        proven,
+        problem.model,
+        problem,
     )
 
 

@@ -21,9 +21,8 @@ AGREEMENT = 0.1  # the most by which two runs may differ on any pair's probabili
 _TOPOLOGY_SAMPLES, _BATCHES = 1000, 10
 
 
-def sampled_ensemble(problem: Problem) -> Ensemble:
+def sampled_ensemble(problem: Problem, deadline: Deadline) -> Ensemble:
     """The second run starts from the open chain, since two from one start could stick alike."""
-    deadline = Deadline(problem.time_limit)
     first = sample_optimum(problem, deadline)
     open_chain = Structure(len(problem.sequence))
     second = run_exchange(

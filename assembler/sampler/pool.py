@@ -87,6 +87,7 @@ def _part_of(molecule: Molecule, start: int, stop: int) -> Molecule:
             np.append(strand.codes[start:stop], BEYOND_END),
             strand.probing[start:stop],
             strand.special[start:stop],
+            strand.pair_energies[start:stop, start:stop].copy(),
         ),
         can_pair=molecule.can_pair[start:stop, start:stop].copy(),
         required_before=molecule.required_before[start : stop + 1]

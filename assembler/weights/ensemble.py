@@ -21,7 +21,7 @@ from assembler.folding.results import Ensemble, WeightedStructure, structures_of
 from assembler.weights import derivations
 from assembler.weights.forest import Forest, grow_forest
 from assembler.weights.sums import Sums, free_energy, pair_probabilities, sum_inside
-from energy import InputError, Structure, classify, evaluate
+from energy import InputError, Structure, classify
 from energy.errors import warn
 from energy.thermo.tables import in_hundredths, thermal_energy
 
@@ -30,8 +30,8 @@ CONVERGED_GROWTH = 0.01
 TOPOLOGY_SAMPLES = 2000
 
 
-def exact_ensemble(problem: Problem) -> Ensemble:
-    deadline, window = Deadline(problem.time_limit), problem.window
+def exact_ensemble(problem: Problem, deadline: Deadline) -> Ensemble:
+    window = problem.window
     solution = solve(problem, deadline)
     weights, converged = None, False
     try:
@@ -134,7 +134,7 @@ class ForestWeights:
     def probability(self, structure: Structure) -> float:
         problem = self.problem
         try:
-            score = evaluate(problem.sequence, structure, model=problem.model, shape=problem.shape)
+            score = problem.evaluate(structure)
         except InputError:
             return 0.0
         return (

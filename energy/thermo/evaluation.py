@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
+from numpy.typing import ArrayLike
+
 from energy.errors import InputError
 from energy.sequence import clean_sequence
 from energy.structures import diagram
@@ -62,8 +64,9 @@ def evaluate(
     *,
     model: ModelLike = None,
     shape: Iterable[float] | None = None,
+    pair_energies: ArrayLike | None = None,
 ) -> Evaluation:
-    """Score any structure, admissible or not.
+    """Score any structure, admissible or not. `pair_energies` has kcal/mol for each pair.
 
     >>> knot = Structure.parse("..(((((..[[[[)))))......]]]]")
     >>> evaluate("GGCGCGGCACCGUCCGCGGAACAAACGG", knot, model="paper").total
@@ -71,7 +74,7 @@ def evaluate(
     """
     sequence, model = clean_sequence(sequence), as_model(model)
     structure = as_structure(structure, len(sequence))
-    scorer = Scorer(tables_for(model), strand_for(sequence, model, shape), structure)
+    scorer = Scorer(tables_for(model), strand_for(sequence, model, shape, pair_energies), structure)
     charges = [charge for charge in scorer.charges() if charge[2] or charge[0] in _ALWAYS_LISTED]
     return Evaluation(
         kilocalories(sum(energy for _, _, energy in charges)),
@@ -124,6 +127,8 @@ class Scorer:
             yield "exterior", (i, j), formulas.exterior_branch(self.tables, self.strand, i, j)
         for group in self.components:
             yield from self._loop(*group[0]) if len(group) == 1 else self._knot(group)
+            for pair in group:
+                yield "evidence", pair, formulas.pair_energy(self.strand, *pair)
 
     def _content(self, start: int, stop: int) -> _Content:
         unpaired, branches, knots = 0, list[Pair](), list[Pair]()

@@ -89,9 +89,19 @@ def probing(strand: Strand, i: int, j: int, p: int, q: int) -> int:
     return energy
 
 
+def pair_energy(strand: Strand, i: int, j: int) -> int:
+    """What the evidence says of one pair. Whatever places the pair pays it: see its callers."""
+    energy: int = strand.pair_energies[i, j] if len(strand.pair_energies) else 0
+    return energy
+
+
 def link(tables: Tables, strand: Strand, i: int, j: int, p: int, q: int) -> int:
-    """All that two successive uncrossed pairs cost."""
-    return interior_loop(tables, strand, i, j, p, q) + probing(strand, i, j, p, q)
+    """All that it costs to place the pair (p, q) next inside (i, j)."""
+    return (
+        interior_loop(tables, strand, i, j, p, q)
+        + probing(strand, i, j, p, q)
+        + pair_energy(strand, p, q)
+    )
 
 
 def stem_loop(tables: Tables, i: int, j: int, p: int, q: int) -> int:
@@ -122,7 +132,9 @@ def stem_step(tables: Tables, strand: Strand, i: int, j: int, p: int, q: int) ->
 
 def stem_start(tables: Tables, strand: Strand, i: int, j: int) -> int:
     """All that the outer pair of a knot's stem costs."""
-    return stem_end(tables, strand, i, j) + stem_pair(tables, strand, i, j)
+    return (
+        stem_end(tables, strand, i, j) + stem_pair(tables, strand, i, j) + pair_energy(strand, i, j)
+    )
 
 
 def stem_end(tables: Tables, strand: Strand, i: int, j: int) -> int:

@@ -78,6 +78,8 @@ class Model:
     shape_slope: float = _DEFAULT["shape_slope"]
     shape_intercept: float = _DEFAULT["shape_intercept"]
     corrections: tuple[tuple[str, float], ...] = ()
+    # Weights that are left out are those of `trained` if there are corrections, else of `turner`.
+    evidence: tuple[tuple[str, float], ...] = ()
     # A set's name or a file's text, so that a model outlives its file and travels to workers.
     _source: str = field(init=False)
 
@@ -85,6 +87,9 @@ class Model:
         checked: dict[str, Any] = {name: _check_term(name, getattr(self, name)) for name in _RANGES}
         checked["parameters"], checked["_source"] = _find_parameters(self.parameters)
         checked["corrections"] = _check_corrections(self.corrections)
+        checked["evidence"] = _check_evidence(
+            self.evidence, is_trained=bool(checked["corrections"])
+        )
         if checked["corrections"] and checked["temperature"] != 37:
             raise InputError(
                 f"temperature is {self.temperature}, but a model with trained corrections "
@@ -92,6 +97,11 @@ class Model:
             )
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """An older pickle has no weights for evidence."""
+        weights = _check_evidence(state.get("evidence", ()), is_trained=bool(state["corrections"]))
+        vars(self).update(state, evidence=weights)
 
     @classmethod
     def named(cls, name: str) -> "Model":
@@ -111,7 +121,7 @@ class Model:
             parameters = values.get("parameters")
             if isinstance(parameters, str) and _built_in_set(parameters) is None:
                 values["parameters"] = Path(path).parent / parameters
-            return cls().replace(**values)
+            return cls().replace(**{"evidence": (), **values})
         except (tomllib.TOMLDecodeError, InputError) as error:
             raise InputError(f"{path}: {error}") from None
 
@@ -120,8 +130,9 @@ class Model:
         parameters = json.dumps(self.parameters, ensure_ascii=False)
         lines = [f"format = {FILE_FORMAT}", f"parameters = {parameters}"]
         lines += [f"{name} = {getattr(self, name)}" for name in FIELDS if name in _RANGES]
-        if self.corrections:
-            lines += ["", "[corrections]", *(f'"{k}" = {value}' for k, value in self.corrections)]
+        for table in "corrections", "evidence":
+            if values := getattr(self, table):
+                lines += ["", f"[{table}]", *(f'"{k}" = {value}' for k, value in values)]
         with replacing(path) as stream:
             stream.write("".join(f"{line}\n" for line in lines).encode())
 
@@ -207,3 +218,19 @@ def _check_corrections(corrections: Any) -> tuple[tuple[str, float], ...]:
         if name not in correction_entries():
             raise InputError(f"{name!r} is no correction; docs/model.md lists their names")
     return tuple(sorted((k, check_number(k, value, -20, 20)) for k, value in values.items()))
+
+
+def _check_evidence(weights: Any, *, is_trained: bool) -> tuple[tuple[str, float], ...]:
+    shipped = _shipped_evidence("trained" if is_trained else "turner")
+    try:
+        values = shipped | dict(weights)
+    except (TypeError, ValueError):
+        raise InputError(f"evidence is {weights!r:.60}, but must map names to weights") from None
+    for name in values.keys() - shipped.keys():
+        raise InputError(f"{name!r} is no weight of evidence; Model().evidence lists their names")
+    return tuple(sorted((k, check_number(k, value, -50, 50)) for k, value in values.items()))
+
+
+@cache
+def _shipped_evidence(name: str) -> dict[str, float]:
+    return dict(tomllib.loads((_SHIPPED / f"{name}.toml").read_text("utf-8"))["evidence"])

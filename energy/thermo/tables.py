@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from energy.errors import InputError, check_number
 from energy.sequence import BASES
@@ -33,6 +33,7 @@ _CODE[list(BASES.encode())] = range(1, 5)
 _ZERO_CELSIUS = 273.15
 _GAS_CONSTANT = 0.00198717  # kcal/(mol K)
 _LONGEST_SPECIAL_HAIRPIN = 6
+_LARGEST_PAIR_ENERGY = 1000  # kcal/mol
 
 
 class Tables(NamedTuple):
@@ -85,6 +86,7 @@ class Strand(NamedTuple):
     codes: Integers  # one more than the bases, so that index −1 is also beyond the end
     probing: Integers  # the SHAPE term of each base
     special: Integers  # [i, size]: the energy of a hairpin tabulated as a whole
+    pair_energies: Integers  # [i, j]; empty without evidence
 
 
 @lru_cache(maxsize=16)
@@ -102,12 +104,17 @@ def tables_for(model: Model) -> Tables:
     return Tables(**apply_corrections(values, model.corrections))
 
 
-def strand_for(sequence: str, model: Model, shape: Iterable[float] | None) -> Strand:
-    """Encode a clean sequence with its reactivities."""
+def strand_for(
+    sequence: str,
+    model: Model,
+    shape: Iterable[float] | None,
+    pair_energies: ArrayLike | None = None,
+) -> Strand:
+    """Encode a clean sequence with its reactivities and the energies of its pairs."""
     codes = np.append(_CODE[np.frombuffer(sequence.encode(), np.uint8)], BEYOND_END)
     probing = np.zeros(len(sequence), np.int64)
     if shape is not None:
-        for base, reactivity in enumerate(check_shape(shape, len(sequence))):
+        for base, reactivity in enumerate(check_shape(values_for(shape, sequence), len(sequence))):
             if reactivity >= 0:
                 term = model.shape_slope * math.log(reactivity + 1) + model.shape_intercept
                 probing[base] = round(100 * term)
@@ -118,13 +125,63 @@ def strand_for(sequence: str, model: Model, shape: Iterable[float] | None) -> St
         start = -1
         while (start := sequence.find(loop, start + 1)) >= 0:
             special[start, len(loop) - 2] = energy
-    return Strand(codes, probing, special)
+    pairs = (
+        np.empty((0, 0))
+        if pair_energies is None
+        else check_pair_energies(pair_energies, len(sequence))
+    )
+    return Strand(codes, probing, special, np.rint(100 * pairs).astype(np.int64, order="C"))
 
 
-def check_shape(shape: Iterable[float | None], length: int) -> tuple[float, ...]:
+def values_for(profile: Any, sequence: str) -> Any:
+    """A profile that was read from a file is checked against the sequence, and padded to it."""
+    return profile.for_sequence(sequence) if hasattr(profile, "for_sequence") else profile
+
+
+def check_pair_energies(matrix: ArrayLike, length: int) -> NDArray[np.float64]:
+    return check_matrix(
+        "pair_energies", matrix, length, -_LARGEST_PAIR_ENERGY, _LARGEST_PAIR_ENERGY
+    )
+
+
+def check_matrix(
+    name: str, matrix: ArrayLike, length: int, low: float, high: float
+) -> NDArray[np.float64]:
+    """Return a symmetric matrix, from one that is symmetric or has only one triangle filled."""
+    try:
+        values = np.array(matrix, np.float64)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{name} is {matrix!r:.60}, but must be a square matrix of numbers"
+        ) from None
+    if values.shape != (length, length):
+        raise InputError(
+            f"{name} has the shape {values.shape}, but {length} bases need ({length}, {length})"
+        )
+    for i, j in np.argwhere(~((low <= values) & (values <= high)))[:1]:
+        shown = "NaN" if math.isnan(values[i, j]) else values[i, j]
+        raise InputError(
+            f"{name} has {shown} in row {i + 1}, column {j + 1}, "
+            f"but needs a number from {low:,} to {high:,}"
+        )
+    upper, lower = np.triu(values, 1), np.triu(values.T, 1)
+    if upper.any() and lower.any():
+        for i, j in np.argwhere(~np.isclose(upper, lower, atol=1e-4))[:1]:
+            raise InputError(
+                f"{name} has {upper[i, j]:g} in row {i + 1}, column "
+                f"{j + 1} and {lower[i, j]:g} in its "
+                "mirror image, but must be symmetric or have one triangle of zeros"
+            )
+    half = upper if upper.any() else lower
+    return np.asarray(half + half.T)
+
+
+def check_shape(
+    shape: Iterable[float | None], length: int, name: str = "shape"
+) -> tuple[float, ...]:
     """Return one reactivity a base. NaN, None and negative values all mean no data."""
     if isinstance(shape, str | bytes | dict) or not isinstance(shape, Iterable):
-        raise InputError(f"shape is {shape!r:.60}, but must be a list of one reactivity a base")
+        raise InputError(f"{name} is {shape!r:.60}, but must be a list of one reactivity a base")
     values = tuple(
         math.nan
         if value is None or value != value
@@ -133,7 +190,7 @@ def check_shape(shape: Iterable[float | None], length: int) -> tuple[float, ...]
     )
     if len(values) != length:
         raise InputError(
-            f"shape has {len(values)} reactivities and the sequence {length} bases, "
+            f"{name} has {len(values)} reactivities and the sequence {length} bases, "
             "but each base needs one (NaN for none)"
         )
     return values

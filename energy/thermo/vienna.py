@@ -24,6 +24,7 @@ LONGEST_TABULATED = 30
 
 _PAIR, _BASE, _NEIGHBOUR = range(1, 8), range(5), range(6)
 _DEFAULT_SALT = 1.021
+_LONGEST_UNSCALED = 200  # beyond this Z can overflow
 _FILE_HEADER = "## RNAfold parameter file v2.0"
 # ViennaRNA keeps one parameter set for the whole process.
 _GLOBAL_PARAMETERS = threading.Lock()
@@ -55,6 +56,20 @@ def read_loop_tables(source: str, temperature: float) -> dict[str, Any]:
             temperature=temperature, dangles=2, special_hp=1, noGUclosure=0, salt=_DEFAULT_SALT
         )
         return _copy_tables(RNA, RNA.param(settings))
+
+
+def nested_pair_probabilities(sequence: str) -> NDArray[np.float64]:
+    """ViennaRNA's own, under Turner 2004 at 37 °C, in the upper triangle."""
+    import RNA
+
+    with _GLOBAL_PARAMETERS, _loaded(RNA, "Turner2004"):
+        compound = RNA.fold_compound(
+            sequence, RNA.md(temperature=37.0, dangles=2, salt=_DEFAULT_SALT)
+        )
+        if len(sequence) > _LONGEST_UNSCALED:
+            compound.exp_params_rescale(compound.mfe()[1])
+        compound.pf()
+        return np.array(compound.bpp())[1:, 1:]
 
 
 @contextmanager

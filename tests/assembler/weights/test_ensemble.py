@@ -20,16 +20,19 @@ from tests.cases import (
     SHARED,
     needs_shared,
     random_data,
+    random_pair_energies,
     random_sequence,
     small_case,
 )
 
 
-def check_against_brute_force(seed, with_data):
+def check_against_brute_force(seed, with_data, with_evidence=False):
     rng, sequence, model = small_case(seed, 600)
     options = {"model": model, "max_genus": rng.choice([None, None, 1])} | (
         random_data(rng, sequence) if with_data else {}
     )
+    if with_evidence:
+        options["pair_energies"] = random_pair_energies(rng, sequence)
     energies = brute_force.energies(sequence, **options)
     if not energies:
         with pytest.raises(InputError):
@@ -38,6 +41,7 @@ def check_against_brute_force(seed, with_data):
     expected = brute_force.weights(energies, model.temperature)
     ensemble = boltzmann(sequence, window=math.inf, **options)
     assert ensemble.converged
+    assert ensemble.mfe.energy == energies[ensemble.mfe.structure] == min(energies.values())
     assert ensemble.free_energy == pytest.approx(expected.free_energy, abs=1e-9)
     assert np.allclose(ensemble.pair_probabilities, expected.pairs, rtol=1e-9, atol=1e-15)
     assert ensemble.topologies.get("nested", 0) == pytest.approx(expected.topologies["nested"])
@@ -65,6 +69,11 @@ def check_against_brute_force(seed, with_data):
 @pytest.mark.parametrize("seed", range(2000, 2160))
 def test_equals_brute_force(seed):
     check_against_brute_force(seed, with_data=seed % 2)
+
+
+@pytest.mark.parametrize("seed", range(3000, 3120))
+def test_equals_brute_force_under_pair_energies_of_both_signs(seed):
+    check_against_brute_force(seed, with_data=seed % 4 == 0, with_evidence=True)
 
 
 def test_the_bwyv_ensemble():
