@@ -4,11 +4,21 @@ Each checks its input before it imports the kernels, so that an error comes at o
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from numpy.typing import ArrayLike
+
+from assembler.evidence.gathering import KEYWORDS, gather
 from assembler.folding.deadline import Deadline, OutOfBudget
-from assembler.folding.problem import DEFAULT_TIME_LIMIT, EXACT, check_options, check_problem
+from assembler.folding.problem import (
+    DEFAULT_TIME_LIMIT,
+    EXACT,
+    Problem,
+    check_options,
+    check_problem,
+)
 from assembler.folding.results import Ensemble, Prediction
 from energy import InputError
 from energy.errors import check_number
@@ -25,6 +35,11 @@ def predict(
     max_genus: int | None = None,
     constraint: str | None = None,
     shape: Iterable[float] | None = None,
+    alignment: Iterable[str] | None = None,
+    homologs: Iterable[str] | None = None,
+    probing: Mapping[str, Iterable[float]] | None = None,
+    pair_energies: ArrayLike | None = None,
+    pair_prior: ArrayLike | None = None,
     method: str = "auto",
     time_limit: float = DEFAULT_TIME_LIMIT,
     seed: int = 0,
@@ -36,20 +51,32 @@ def predict(
     `method` is `exact` (up to 200 nt), `monte-carlo` (up to 1,000) or `auto`. After `time_limit`
     seconds the best structure so far is returned, unproven.
 
+    Evidence adds an energy to each pair: `alignment` (aligned rows, one of them the sequence),
+    `homologs` (unaligned), `probing` (reactivities by reagent: 1M7, 2A3 or DMS), `pair_energies`
+    (a matrix in kcal/mol) and `pair_prior` (a matrix of another program's probabilities).
+
     >>> predict("GGCGCGGCACCGUCCGCGGAACAAACGG", model="paper")
     <Prediction ..(((((..[[[[)))))......]]]] -12.58 kcal/mol, ABAB, exact, proven>
     """
     options = check_options(
         model=model, max_genus=max_genus, method=method, time_limit=time_limit, seed=seed
     )
-    problem = check_problem(sequence, constraint, shape, options)
+    deadline = Deadline(options.time_limit)
+    problem = _with_evidence(
+        check_problem(sequence, constraint, shape, options),
+        alignment,
+        homologs,
+        probing,
+        pair_energies,
+        pair_prior,
+    )
     if problem.method == EXACT:
         from assembler.exact.solve import solve
 
-        return solve(problem, Deadline(problem.time_limit)).prediction
+        return solve(problem, deadline).prediction
     from assembler.sampler.solve import sample_optimum
 
-    return sample_optimum(problem, Deadline(problem.time_limit)).prediction
+    return sample_optimum(problem, deadline).prediction
 
 
 def boltzmann(
@@ -60,6 +87,11 @@ def boltzmann(
     max_genus: int | None = None,
     constraint: str | None = None,
     shape: Iterable[float] | None = None,
+    alignment: Iterable[str] | None = None,
+    homologs: Iterable[str] | None = None,
+    probing: Mapping[str, Iterable[float]] | None = None,
+    pair_energies: ArrayLike | None = None,
+    pair_prior: ArrayLike | None = None,
     method: str = "auto",
     time_limit: float = DEFAULT_TIME_LIMIT,
     seed: int = 0,
@@ -81,14 +113,22 @@ def boltzmann(
         seed=seed,
         window=window,
     )
-    problem = check_problem(sequence, constraint, shape, options)
+    deadline = Deadline(options.time_limit)
+    problem = _with_evidence(
+        check_problem(sequence, constraint, shape, options),
+        alignment,
+        homologs,
+        probing,
+        pair_energies,
+        pair_prior,
+    )
     if problem.method == EXACT:
         from assembler.weights.ensemble import exact_ensemble
 
-        return exact_ensemble(problem)
+        return exact_ensemble(problem, deadline)
     from assembler.sampler.ensemble import sampled_ensemble
 
-    return sampled_ensemble(problem)
+    return sampled_ensemble(problem, deadline)
 
 
 def compatibility_graph(
@@ -97,6 +137,11 @@ def compatibility_graph(
     model: ModelLike = None,
     constraint: str | None = None,
     shape: Iterable[float] | None = None,
+    alignment: Iterable[str] | None = None,
+    homologs: Iterable[str] | None = None,
+    probing: Mapping[str, Iterable[float]] | None = None,
+    pair_energies: ArrayLike | None = None,
+    pair_prior: ArrayLike | None = None,
     window: float = 0.0,
 ) -> "nx.Graph":
     """Return the read-only graph whose cliques the exact search assembles into knots.
@@ -106,6 +151,7 @@ def compatibility_graph(
     """
     problem = check_problem(sequence, constraint, shape, check_options(model=model, method=EXACT))
     window = check_number("window", window, 0)
+    problem = _with_evidence(problem, alignment, homologs, probing, pair_energies, pair_prior)
     from assembler.exact.grammar import fold_nested
     from assembler.exact.graph import build_graph
     from assembler.kernels.molecule import molecule_for
@@ -115,3 +161,8 @@ def compatibility_graph(
         return build_graph(molecule, fold_nested(molecule), window, Deadline(math.inf))
     except OutOfBudget as limit:
         raise InputError(f"window is {window}, but its graph passes {limit}") from None
+
+
+def _with_evidence(problem: Problem, *sources: object) -> Problem:
+    given = dict(zip(KEYWORDS, sources, strict=True))
+    return replace(problem, evidence=gather(problem.sequence, problem.model, **given))

@@ -1,0 +1,1 @@
+"""Turns homologs, probing and other programs' results into an energy for each pair. Private."""

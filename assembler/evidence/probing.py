@@ -1,0 +1,60 @@
+"""The centred term for probing: a base gains by pairing only if it reacts less than is usual."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from assembler.folding.evidence import Floats
+from energy import InputError
+from energy.errors import check_type
+from energy.thermo.tables import check_shape, values_for
+
+REAGENTS = {"1M7": "ACGU", "2A3": "ACGU", "DMS": "AC"}  # and the bases at which each counts
+_NO_DATA_BELOW = -500
+_HIGHEST, _FLOOR = 2.0, 0.06
+
+
+def check_reagent(name: object) -> str:
+    reagent = name.upper() if isinstance(name, str) else ""
+    reagent = "1M7" if reagent == "SHAPE" else reagent
+    if reagent not in REAGENTS:
+        raise InputError(
+            f"the reagent is {name!r}, but must be one of: {', '.join(REAGENTS)}, SHAPE"
+        )
+    return reagent
+
+
+def check_probing(probing: Any, sequence: str) -> dict[str, tuple[float, ...]]:
+    profiles: dict[str, tuple[float, ...]] = {}
+    for name, values in check_type("probing", probing, Mapping).items():  # type: ignore[type-abstract]
+        if (reagent := check_reagent(name)) in profiles:
+            raise InputError(f"probing has two profiles of {reagent}, but takes one a reagent")
+        profiles[reagent] = check_shape(
+            values_for(values, sequence), len(sequence), f"the {name} profile"
+        )
+    if not profiles:
+        raise InputError("probing is empty, but needs a reagent and its reactivities")
+    return profiles
+
+
+def normalised(reagent: str, values: tuple[float, ...], sequence: str) -> Floats:
+    """Scaled so that the 90th to 98th percentile average 1. NaN where there are no data."""
+    raw = np.array(values)
+    counts = (raw > _NO_DATA_BELOW) & np.isin(list(sequence), list(REAGENTS[reagent]))
+    known = np.sort(np.maximum(raw[counts], 0))
+    if not known.any():
+        where = " at A or C" if reagent == "DMS" else ""
+        raise InputError(f"the {reagent} profile has no data: no value{where} is above zero")
+    top = known[int(0.9 * len(known)) : max(int(0.9 * len(known)) + 1, int(0.98 * len(known)))]
+    return np.where(counts, np.clip(raw / (top.mean() or known[-1]), 0, _HIGHEST), np.nan)
+
+
+def base_features(reagent: str, levels: Floats, sequence: str) -> dict[str, Floats]:
+    """By the name of its weight, each feature's value at each base."""
+    has_data = ~np.isnan(levels)
+    kinds = {
+        f"{reagent}.{base}": has_data * (np.array(list(sequence)) == base) * 1.0
+        for base in REAGENTS[reagent]
+    }
+    return {f"{reagent}.slope": np.where(has_data, np.log(levels + _FLOOR), 0)} | kinds

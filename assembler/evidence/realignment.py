@@ -1,0 +1,110 @@
+"""Lays unaligned homologs over the sequence, by their bases and by their likely pairs.
+
+MAFFT sees only bases, and goes wrong exactly where pairs covary. So its alignment is a hint to a
+sum over all alignments of each homolog with the sequence. Two bases match better if their likely
+partners match too; a few rounds of that settle.
+"""
+
+import numpy as np
+
+from assembler.evidence.family import Family, helix_energies, probabilities_of
+from assembler.evidence.rows import GAP, encode, identities, row_weights
+from assembler.folding.evidence import Floats
+
+# Log odds.
+_SAME, _TRANSITION, _TRANSVERSION = 0.8, -0.2, -0.6
+_OPEN, _EXTEND, _END_GAP = -3.5, -0.45, -0.15
+_HINT, _SIDES, _PARTNERS, _HELICES, _PROFILE = 0.5, 1.0, 2.0, 0.1, 0.5
+_ROUNDS = 3
+_SCORE = np.full((GAP, GAP), _TRANSVERSION)
+_SCORE[[1, 3, 2, 4], [3, 1, 4, 2]] = _TRANSITION
+np.fill_diagonal(_SCORE, _SAME)
+_SCORE[0], _SCORE[:, 0] = 0, 0
+
+
+def realigned_family(sequence: str, homologs: list[str]) -> Family:
+    members = [sequence, *homologs]
+    rows = np.array([encode(row) for row in _mafft(members)])
+    columns = np.flatnonzero(rows[0] != GAP)
+    hints = [np.equal.outer(columns, np.flatnonzero(row != GAP)).astype(float) for row in rows]
+    weights = row_weights(identities(rows))
+    pairing = [_pairing(member) for member in members]
+    bases = [np.eye(GAP)[encode(member)] for member in members]
+    matches = hints
+    for _ in range(_ROUNDS):
+        laid = list(zip(weights, matches, pairing, bases, strict=True))
+        consensus = np.sum(
+            [weight * match @ pairs @ match.T for weight, match, pairs, _ in laid], 0
+        )
+        profile = sum(weight * match @ own for weight, match, _, own in laid)
+        profile = _PROFILE * profile + (1 - _PROFILE) * bases[0]
+        scores = [
+            profile @ _SCORE @ own.T + _HINT * hint + _structure_score(consensus, match, pairs)
+            for hint, (_, match, pairs, own) in zip(hints, laid, strict=True)
+        ]
+        matches = [hints[0], *map(_posterior, scores[1:])]
+    codes = [
+        np.where(match.sum(axis=1) > 0.5, encode(member)[match.argmax(axis=1)], GAP)
+        for member, match in zip(members, matches, strict=True)
+    ]
+    return Family(members, matches, weights, np.array(codes, np.int8))
+
+
+def _mafft(members: list[str]) -> list[str]:
+    import pymafft
+
+    if len(members) == 1:
+        return members
+    result = pymafft.align(members, strategy="linsi", maxiterate=2, seq_type="nuc", threads=1)
+    return [row.sequence.upper().replace("T", "U") for row in result.sequences]
+
+
+def _pairing(member: str) -> Floats:
+    """Nested pair probabilities, and a little for every strong helix, which may be a knot's."""
+    strength = np.clip(-helix_energies(member)[1] / 12, 0, 1) ** 3
+    return np.asarray(probabilities_of(member) + _HELICES * strength)
+
+
+def _structure_score(ours: Floats, match: Floats, theirs: Floats) -> Floats:
+    def sides(pairs: Floats) -> Floats:
+        opens, closes = np.minimum(1, pairs.sum(axis=1)), np.minimum(1, pairs.sum(axis=0))
+        return np.asarray(
+            np.sqrt(np.column_stack([opens, closes, np.maximum(0, 1 - opens - closes)]))
+        )
+
+    left, right = np.sqrt(ours), np.sqrt(theirs)
+    partners = left @ match @ right.T + left.T @ match @ right
+    return np.asarray(
+        _SIDES * (sides(ours) @ sides(theirs).T - 0.7) + _PARTNERS * np.minimum(1, partners)
+    )
+
+
+def _posterior(scores: Floats) -> Floats:
+    """The chance of each match, over all alignments with affine gaps and cheap overhangs."""
+    before, after = _forward(scores), _forward(scores[::-1, ::-1])[::-1, ::-1]
+    rows, columns = (np.arange(size)[::-1] for size in scores.shape)
+    total = np.logaddexp.reduce(
+        before + _END_GAP * np.add.outer(rows, columns),
+        axis=None,
+        where=np.outer(rows, columns) == 0,
+        initial=-np.inf,
+    )
+    return np.asarray(np.exp(before + after - scores - total))
+
+
+def _forward(scores: Floats) -> Floats:
+    """The log weight of all alignments that end by matching two bases."""
+    steps = np.arange(scores.shape[1])
+    matched = np.empty_like(scores)
+    matched[0] = scores[0] + _END_GAP * steps
+    deleted, inserted = np.full((2, len(steps)), -np.inf)
+    for i in range(1, len(scores)):
+        last = matched[i - 1]
+        inserted[1:] = (np.logaddexp.accumulate(last - _EXTEND * steps) + _EXTEND * steps + _OPEN)[
+            :-1
+        ]
+        matched[i, 0] = _END_GAP * i
+        matched[i, 1:] = np.logaddexp(np.logaddexp(last, inserted), deleted)[:-1]
+        matched[i] += scores[i]
+        deleted = np.logaddexp(deleted + _EXTEND, last + _OPEN)
+    return matched
