@@ -10,7 +10,7 @@ MAKEOVERRIDES :=
 .PHONY: predict test lint benchmark accuracy fit
 
 predict: .venv/installed
-	@test -n "$$SEQ" || { echo 'usage: make predict SEQ=<sequence or file> [ARGS="<options>"]' >&2; exit 2; }
+	@test -n "$$SEQ$(findstring --alignment,$(ARGS))" || { echo 'usage: make predict SEQ=<sequence or file> [ARGS="<options>"]' >&2; exit 2; }
 	@$(BIN)/genusfold predict $(ARGS) -- "$$SEQ"
 
 test: .venv/installed-test
@@ -25,7 +25,7 @@ lint: .venv/installed-test
 benchmark: .venv/installed-benchmark
 	$(BIN)/python -m benchmarks "$(REFERENCE)" $(ARGS)
 
-accuracy: .venv/installed
+accuracy: .venv/installed-fit
 	$(BIN)/python -m fitting.accuracy "$(REFERENCE)" $(ARGS)
 
 fit: .venv/installed-fit

@@ -5,6 +5,13 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from assembler.commands import options
+from assembler.commands.evidence import (
+    FLAGS,
+    add_evidence,
+    evidence_files,
+    sources_from,
+    with_reagent,
+)
 from assembler.commands.inputs import open_input, typed_sequence, typed_structure
 from assembler.commands.outputs import check_not_input, open_output
 from assembler.commands.references import References
@@ -30,12 +37,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--reference", metavar="FILE|STRUCTURE", help="draw this below")
     options.add_model(parser, shape=True)
+    add_evidence(parser)
     options.add_search(parser, whole_molecule=True)
 
 
 def run(arguments: Namespace) -> bool:
     picture_format(arguments.output)
-    check_not_input(arguments.output, options.files_read(arguments))
+    check_not_input(arguments.output, [*options.files_read(arguments), *evidence_files(arguments)])
     folding = options.folding_options(arguments)
     source = open_input(
         arguments.input,
@@ -43,9 +51,7 @@ def run(arguments: Namespace) -> bool:
         typed_structure if "(" in arguments.input else typed_sequence,
         arguments.input_format,
     )
-    reactivities = options.reactivities_from(
-        arguments, source.head[0].record, is_single=source.is_single
-    )
+    sources = sources_from(arguments, source)
     references = arguments.reference and References(
         open_input(arguments.reference, Limit(MAX_LENGTH), typed_structure)
     )
@@ -60,14 +66,13 @@ def run(arguments: Namespace) -> bool:
         if record.structure is not None:
             options.refuse(
                 arguments,
-                ("model", "shape", *FIELDS, *options.FOLDING_OPTIONS),
+                ("model", "shape", *FLAGS, *FIELDS, *options.FOLDING_OPTIONS),
                 "on a given structure",
             )
             draw_named(record, record.name, path, reference)
         else:
-            shape = options.shape_option(reactivities, record)
             draw_named(
-                fold_record(record, ensemble=True, options=folding | shape),
+                fold_record(record, ensemble=True, options=folding | sources.keywords(record)),
                 record.name,
                 path,
                 reference,
@@ -75,7 +80,7 @@ def run(arguments: Namespace) -> bool:
         return f"{one_line(path)}\n"
 
     with open_output(None, "") as output:
-        serve(enumerate(source, 1), render, output, "")
+        serve(enumerate(with_reagent(source, arguments.reagent), 1), render, output, "")
     return not output.failed
 
 

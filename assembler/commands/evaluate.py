@@ -1,15 +1,25 @@
 """genusfold evaluate: the energy of given structures, term by term."""
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
+from typing import Any
 
 from assembler.commands import options
+from assembler.commands.evidence import add_evidence, evidence_files, sources_from, with_reagent
 from assembler.commands.inputs import open_input, typed_sequence
 from assembler.commands.outputs import check_not_input, open_output
-from assembler.commands.reports import describe_topology, provenance, topology_fields
+from assembler.commands.reports import (
+    describe_evidence,
+    describe_topology,
+    provenance,
+    topology_fields,
+)
 from assembler.commands.serving import serve
+from assembler.evidence.gathering import gather
 from assembler.formats.limits import STRUCTURES
 from assembler.formats.record import Record, sequence_of, structure_of
 from assembler.formats.writing import heading, json_line, one_line, tsv_row
+from assembler.studies.screens import with_own_data
 from energy import Evaluation, InputError, Model, Structure, Term, classify, evaluate
 
 _COLUMNS = (
@@ -36,15 +46,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     options.add_output(parser, ("text", "json", "tsv"))
     options.add_model(parser, shape=True)
+    add_evidence(parser)
 
 
 def run(arguments: Namespace) -> bool:
     model, format = options.model_from(arguments), options.output_format(arguments)
-    check_not_input(arguments.output, options.files_read(arguments))
+    check_not_input(arguments.output, [*options.files_read(arguments), *evidence_files(arguments)])
     source = open_input(arguments.input, STRUCTURES, typed_sequence, arguments.input_format)
-    reactivities = options.reactivities_from(
-        arguments, source.head[0].record, is_single=source.is_single
-    )
+    sources = sources_from(arguments, source)
     typed = None if arguments.structure is None else Structure.parse(arguments.structure)
 
     def render(record: Record, _: int) -> str:
@@ -53,17 +62,33 @@ def run(arguments: Namespace) -> bool:
                 "a structure is given both by the record and as an argument, but only one can apply"
             )
         sequence, structure = sequence_of(record), structure_of(record) if typed is None else typed
-        shape = reactivities.for_sequence(sequence) if reactivities else record.shape
-        score = evaluate(sequence, structure, model=model, shape=shape)
-        return _render(record.name, sequence, structure, score, model, format)
+        given = sources.keywords(record)
+        data = with_own_data(
+            replace(record, constraint=None, shape=None if "shape" in given else record.shape),
+            given,
+        )
+        shape = data.pop("shape", None)
+        evidence = gather(sequence, model, **data)
+        used = evidence.sources if evidence else {}
+        pair_energies = evidence.pair_energies if evidence else None
+        score = evaluate(sequence, structure, model=model, shape=shape, pair_energies=pair_energies)
+        return _render(record.name, sequence, structure, score, model, used, format)
 
     with open_output(arguments.output, heading(format, _COLUMNS)) as output:
-        serve(enumerate(source, 1), render, output, format, _COLUMNS)
+        serve(
+            enumerate(with_reagent(source, arguments.reagent), 1), render, output, format, _COLUMNS
+        )
     return not output.failed
 
 
 def _render(
-    name: str, sequence: str, structure: Structure, score: Evaluation, model: Model, format: str
+    name: str,
+    sequence: str,
+    structure: Structure,
+    score: Evaluation,
+    model: Model,
+    used: dict[str, Any],
+    format: str,
 ) -> str:
     topology = classify(structure)
     if format == "text":
@@ -78,6 +103,8 @@ def _render(
             for term in score.terms
         ]
         lines += [f"{'total':38}{score.total:8.2f}", f"topology: {describe_topology(topology)}"]
+        if used:
+            lines.append(f"evidence: {describe_evidence(used)}")
         lines += [f"not admissible: {rule}" for rule in score.violations] or ["admissible"]
         return "".join(f"{line}\n" for line in lines)
     fields = {
@@ -93,7 +120,11 @@ def _render(
         {"kind": term.kind, "positions": _positions(term), "energy": term.energy}
         for term in score.terms
     ]
-    return json_line(fields | {"violations": score.violations, "terms": terms} | provenance(model))
+    return json_line(
+        fields
+        | {"violations": score.violations, "terms": terms, "evidence": used}
+        | provenance(model)
+    )
 
 
 def _positions(term: Term) -> list[int]:

@@ -52,7 +52,11 @@ def add_model(parser: ArgumentParser, *, shape: bool) -> None:
     for name, (kind, metavar, text) in _MODEL_FLAGS.items():
         group.add_argument(flag(name), type=kind, metavar=metavar, help=text)
     if shape:
-        group.add_argument("--shape", metavar="FILE", help="SHAPE reactivities by position")
+        group.add_argument(
+            "--shape",
+            metavar="FILE",
+            help="reactivities for the Deigan term; --probing does better",
+        )
         for name, text in _SHAPE_FLAGS.items():
             group.add_argument(flag(name), type=float, metavar="KCAL", help=text)
 
@@ -132,7 +136,7 @@ def folding_options(arguments: Namespace) -> dict[str, Any]:
 def reactivities_from(
     arguments: Namespace, first: Record | None, *, is_single: bool
 ) -> Reactivities | None:
-    if arguments.shape is None:
+    if getattr(arguments, "shape", None) is None:
         if first is None or first.shape is None:
             refuse(arguments, list(_SHAPE_FLAGS), "without --shape")
         return None
@@ -142,20 +146,15 @@ def reactivities_from(
     return reactivities
 
 
-def shape_option(reactivities: Reactivities | None, record: Record) -> dict[str, Any]:
-    """The keyword of `predict` that --shape gives for this record, if it was set."""
-    return {"shape": reactivities.for_sequence(sequence_of(record))} if reactivities else {}
-
-
 def files_read(arguments: Namespace) -> list[str]:
     """The arguments that may name a file to read, which no output may replace."""
     return list(given(arguments, ("input", "reference", "shape", "model", "parameters")).values())
 
 
 def describe_model(model: Model) -> dict[str, Any]:
-    """For JSON. The name stands for the many corrections of a shipped model."""
+    """For JSON. The name stands for the many corrections and weights of a shipped model."""
     fields = {name: getattr(model, name) for name in FIELDS}
-    corrections = dict(fields.pop("corrections"))
-    return {"name": model.name, **fields} | (
-        {"corrections": corrections} if corrections and model.name == "custom" else {}
-    )
+    tables = {name: dict(fields.pop(name)) for name in ("corrections", "evidence")}
+    return {"name": model.name, **fields} | {
+        name: table for name, table in tables.items() if table and model.name == "custom"
+    }

@@ -10,6 +10,15 @@ from typing import Any
 
 from assembler.commands import options
 from assembler.commands.draw import picture_path
+from assembler.commands.evidence import (
+    FLAGS,
+    Sources,
+    add_evidence,
+    evidence_files,
+    row_as_input,
+    sources_from,
+    with_reagent,
+)
 from assembler.commands.fingerprint import fingerprint
 from assembler.commands.inputs import MANY, Input, open_input, typed_sequence
 from assembler.commands.messages import progress, say
@@ -18,9 +27,9 @@ from assembler.commands.reports import Report
 from assembler.commands.serving import serve
 from assembler.commands.workers import open_executor
 from assembler.folding.problem import DEFAULT_TIME_LIMIT, MAX_LENGTH, MONTE_CARLO
-from assembler.folding.results import MAX_SAMPLES
+from assembler.folding.results import MAX_SAMPLES, Ensemble
+from assembler.formats.alignments import Alignment, render_stockholm
 from assembler.formats.limits import Limit
-from assembler.formats.profile import Reactivities
 from assembler.formats.record import Entry, Record
 from assembler.formats.writing import heading
 from assembler.pictures.drawing import draw_named, picture_format
@@ -29,13 +38,18 @@ from energy import InputError
 from energy.errors import check_integer, check_number
 
 _LIMIT = Limit(MAX_LENGTH[MONTE_CARLO], "; use scan, which finds knots in longer sequences")
-_LATER_OPTIONS = ("input_format", "structure_as_constraint")
+_LATER_OPTIONS = ("input_format", "structure_as_constraint", "row", *FLAGS)
 _LISTING = ("within", "limit", "samples")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("input", metavar="SEQUENCE|FILE|-")
-    options.add_output(parser, ("text", "json", "tsv", "dbn", "ct", "bpseq"))
+    parser.add_argument("input", metavar="SEQUENCE|FILE|-", nargs="?")
+    parser.add_argument(
+        "--row",
+        metavar="NAME",
+        help="with no input, fold this row of --alignment; default the first",
+    )
+    options.add_output(parser, ("text", "json", "tsv", "dbn", "ct", "bpseq", "stockholm"))
     parser.add_argument(
         "--plot", metavar="FILE", help="also draw each result, as .svg, .png or .pdf"
     )
@@ -71,6 +85,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="KCAL",
         help="count knots this close to the best; default: until converged",
     )
+    add_evidence(parser)
     options.add_model(parser, shape=True)
     options.add_search(parser, whole_molecule=True)
 
@@ -80,18 +95,23 @@ class Job:
     """All that a worker needs to turn a record into output."""
 
     options: dict[str, Any]
-    reactivities: Reactivities | None
+    sources: Sources
     ensemble: bool
     report: Report
     plot: str | None
     is_single: bool
 
     def __call__(self, record: Record, number: int) -> str:
-        shape = options.shape_option(self.reactivities, record)
-        result = fold_record(record, ensemble=self.ensemble, options=self.options | shape)
+        result = fold_record(
+            record, ensemble=self.ensemble, options=self.options | self.sources.keywords(record)
+        )
         if self.plot:
             path = self.plot if self.is_single else picture_path(self.plot, record.name, number)
             draw_named(result, record.name, path, record.structure)
+        if self.report.format == "stockholm":
+            best = result.mfe if isinstance(result, Ensemble) else result
+            rows = self.sources.alignment or Alignment((record.name,), (best.sequence,))
+            return render_stockholm(rows, best.sequence, best.structure)
         return self.report.render(record.name, result)
 
 
@@ -99,12 +119,10 @@ def run(arguments: Namespace) -> bool:
     report, ensemble = _plan(arguments)
     folding = options.folding_options(arguments)
     for path in arguments.output, arguments.plot:
-        check_not_input(path, options.files_read(arguments))
-    source = open_input(arguments.input, _LIMIT, typed_sequence, arguments.input_format)
-    reactivities = options.reactivities_from(
-        arguments, source.head[0].record, is_single=source.is_single
-    )
-    job = Job(folding, reactivities, ensemble, report, arguments.plot, source.is_single)
+        check_not_input(path, [*options.files_read(arguments), *evidence_files(arguments)])
+    source = _open_input(arguments)
+    sources = sources_from(arguments, source)
+    job = Job(folding, sources, ensemble, report, arguments.plot, source.is_single)
     with (
         _open_output(arguments, source, job) as output,
         open_executor(arguments, ensemble=ensemble, is_much=len(source.head) == MANY) as executor,
@@ -120,9 +138,23 @@ def run(arguments: Namespace) -> bool:
         with progress(
             lambda: (total := source.count()) and total - done, "record", time_limit
         ) as on_record:
-            entries = islice(enumerate(_constrained(source, arguments), 1), done, None)
+            entries = islice(
+                enumerate(_constrained(with_reagent(source, arguments.reagent), arguments), 1),
+                done,
+                None,
+            )
             serve(entries, job, output, report.format, report.columns, executor, on_record)
     return not output.failed
+
+
+def _open_input(arguments: Namespace) -> Input:
+    if arguments.input:
+        options.refuse(arguments, ["row"], "when an input is given")
+    if arguments.input or (arguments.input == "" and not arguments.alignment):
+        return open_input(arguments.input, _LIMIT, typed_sequence, arguments.input_format)
+    if arguments.alignment is None:
+        raise InputError("there is nothing to fold: give a sequence, a file or --alignment")
+    return row_as_input(arguments.alignment, arguments.row)
 
 
 def _constrained(entries: Iterable[Entry], arguments: Namespace) -> Iterator[Entry]:
@@ -178,14 +210,20 @@ def _open_output(arguments: Namespace, source: Input, job: Job) -> AbstractConte
             arguments, ["resume"], "unless the input is a file, which can be checked for changes"
         )
     check_not_input(f"{path}.partial", [source.source])
+    later = options.given(arguments, _LATER_OPTIONS)
+    if later.keys() & set(FLAGS):
+        later["weights"] = job.options["model"].evidence
     call = fingerprint(
         arguments,
         job.options["model"],
-        job.reactivities,
+        job.sources.shape,
         job.report,
         ensemble=job.ensemble,
         is_single=job.is_single,
-        later=options.given(arguments, _LATER_OPTIONS),
-        files=[source.source] if source.is_regular_file else [],
+        later=later,
+        files=[
+            *[source.source] * source.is_regular_file,
+            *filter(os.path.isfile, evidence_files(arguments)),
+        ],
     )
     return open_resumable(path, top, call, resume=arguments.resume)

@@ -42,7 +42,8 @@ class Report:
         fields = {"name": name, **prediction_fields(best)}
         if self.format == "json":
             weights = {"ensemble": self._ensemble_fields(ensemble)} if ensemble else {}
-            return json_line(fields | weights | provenance(best.model))
+            used = {"evidence": best.evidence, "evidence_energy": best.evidence_energy}
+            return json_line(fields | used | weights | provenance(best.model))
         if self.format == "tsv" and ensemble and self.pair_probabilities:
             rows = ((name, *row, None) for row in _likely_pairs(ensemble))
             return "".join(tsv_row(row[: len(self.columns)]) for row in rows)
@@ -137,6 +138,22 @@ def describe_topology(topology: Topology) -> str:
     )
 
 
+def describe_evidence(sources: dict[str, Any]) -> str:
+    parts = []
+    for kind, counts in sources.items():
+        if kind == "probing":
+            parts += [
+                f"{reagent} probing at {data['bases']} bases" for reagent, data in counts.items()
+            ]
+        elif kind == "shape":
+            parts.append(f"SHAPE at {counts['bases']} bases (Deigan term)")
+        elif kind in ("alignment", "homologs"):
+            parts.append(f"{kind}, {counts['used']} of {counts['given']} rows")
+        else:
+            parts.append(f"{kind.replace('_', ' ')} for {counts['pairs']} pairs")
+    return "; ".join(parts)
+
+
 def _describe_best(best: Prediction, ensemble: Ensemble | None) -> Iterator[str]:
     status = (
         "proven"
@@ -150,6 +167,8 @@ def _describe_best(best: Prediction, ensemble: Ensemble | None) -> Iterator[str]
         f"Best structure: {best.energy:.2f} kcal/mol, "
         f"{status}{probability} ({best.model.name} model)"
     )
+    if best.evidence:
+        yield f"Evidence: {describe_evidence(best.evidence)}"
     if best.model.corrections:
         yield "Its energies are a trained score for 37 °C, not physical free energies."
     yield f"Topology: {describe_topology(best.topology)}"

@@ -12,7 +12,7 @@ from assembler.commands.serving import serve
 from assembler.commands.workers import open_executor
 from assembler.folding.problem import check_options
 from assembler.formats.limits import Limit
-from assembler.formats.record import Record, sequence_of
+from assembler.formats.record import Record, data_of, sequence_of
 from assembler.formats.writing import heading, json_line, one_line, tsv_row
 from assembler.studies.scanning import DEFAULT_STEP, DEFAULT_WIDTH, Hit, Windows, scan_windows
 from energy import InputError, Structure
@@ -76,9 +76,8 @@ def run(arguments: Namespace) -> bool:
     ):
 
         def render(record: Record, _: int) -> str:
-            for name in "constraint", "shape":
-                if getattr(record, name) is not None:
-                    raise InputError(f"the record has a {name}, but scan cannot apply one")
+            for name in data_of(record):
+                raise InputError(f"the record has a {name}, but scan cannot apply one")
             sequence = sequence_of(record)
             with progress(
                 lambda: len(windows.places(len(sequence))), "window", math.inf

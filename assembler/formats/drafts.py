@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 
 from assembler.formats.record import Record
 from energy import InputError, Structure
-from energy.sequence import letters_of
+from energy.sequence import GAPS, letters_of
 from energy.structures.structure import as_structure
 
-GAPS = "-.~_"
 _LONGEST_PEEK = 500_000
 _NUMBER = r"[-+−]?(?:\d+[.,]?\d*|inf)"
 _ENERGY_LABEL = re.compile(rf"^\s*(?:energy|dg)\s*=\s*{_NUMBER}\s*(?:\[initially[^\]]*\])?", re.I)

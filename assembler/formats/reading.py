@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -95,6 +96,8 @@ def entry_of(path: FilePath, number: int, draft: Draft, limit: Limit) -> Entry:
     try:
         with collecting_warnings() as warnings:
             record = draft.build(name)
+            if draft.reagent and record.shape:
+                record = replace(record, shape=None, probing={draft.reagent: record.shape})
         if (length := len(record.sequence or record.structure or "")) > limit.bases:
             raise InputError(f"the record has {length:,} nt, but {limit}")
     except InputError as error:

@@ -1,13 +1,19 @@
 """One named RNA, as files hold it."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
 
+from assembler.evidence.probing import check_probing
+from assembler.evidence.rows import check_rows
 from assembler.folding.constraints import forced_pairs
 from energy import InputError, Structure
 from energy.errors import check_type
 from energy.sequence import clean_sequence
 from energy.structures.structure import as_structure
-from energy.thermo.tables import check_shape
+from energy.thermo.tables import check_pair_energies, check_shape, values_for
+
+DATA_FIELDS = ("constraint", "shape", "alignment", "homologs", "probing", "pair_energies")
 
 
 @dataclass(frozen=True)
@@ -23,6 +29,11 @@ class Record:
     structure: Structure | None = None
     constraint: str | None = None
     shape: tuple[float, ...] | None = field(default=None, repr=False)
+    _: KW_ONLY
+    alignment: tuple[str, ...] | None = field(default=None, repr=False)
+    homologs: tuple[str, ...] | None = field(default=None, repr=False)
+    probing: Mapping[str, tuple[float, ...]] | None = field(default=None, repr=False, hash=False)
+    pair_energies: tuple[tuple[float, ...], ...] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         check_type("name", self.name, str)
@@ -39,7 +50,26 @@ class Record:
         if self.constraint is not None:
             forced_pairs(self.constraint, length)
         if self.shape is not None:
-            object.__setattr__(self, "shape", check_shape(self.shape, length))
+            object.__setattr__(
+                self,
+                "shape",
+                check_shape(values_for(self.shape, self.sequence or "N" * length), length),
+            )
+        for name in "alignment", "homologs":
+            if (rows := getattr(self, name)) is not None:
+                object.__setattr__(self, name, tuple(check_rows(name, rows)))
+        if self.probing is not None:
+            object.__setattr__(
+                self, "probing", check_probing(self.probing, self.sequence or "N" * length)
+            )
+        if self.pair_energies is not None:
+            matrix = check_pair_energies(self.pair_energies, length)
+            object.__setattr__(self, "pair_energies", tuple(map(tuple, matrix.tolist())))
+
+
+def data_of(record: Record) -> dict[str, Any]:
+    """The keywords of `predict` that a record carries."""
+    return {name: value for name in DATA_FIELDS if (value := getattr(record, name)) is not None}
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from assembler.formats.drafts import (
     ungapped_record,
 )
 from assembler.formats.lines import is_plain_bases, is_sequence, is_structure
-from assembler.formats.record import Record
+from assembler.formats.record import DATA_FIELDS, Record
 from energy import InputError, Structure
 from energy.errors import warn
 
@@ -227,7 +227,9 @@ def _parse_table(header: Line, lines: Lines) -> Iterator[Draft]:
                 unused.remove(column)
                 warn(f"column {headings[column]!r} looks like {content}, but is not used")
         values = [row[k] for k in numbered if k < len(row)] or numbers_in(cells.get("shape", ""))
-        reagent = reagent_in(cells.get("reagent") or keys[columns.get("shape", 0)])
+        reagent = reagent_in(
+            cells.get("reagent") or (keys[columns["shape"]] if "shape" in columns else "")
+        )
         if any(cell.strip() for cell in row[len(headings) :]):
             message = (
                 f"the row has {len(row)} cells and the header {len(headings)}; "
@@ -286,4 +288,5 @@ def _build(fields: Mapping[str, Any], name: str) -> Record:
     record = ungapped_record(
         name, sequence or (None if marks else ""), Structure.parse(marks) if marks else None
     )
-    return replace(record, constraint=fields.get("constraint") or None, shape=fields.get("shape"))
+    data = {name: fields[name] for name in DATA_FIELDS if fields.get(name) not in (None, "")}
+    return replace(record, **data) if data else record

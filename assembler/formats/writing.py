@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from assembler.formats.record import Record, sequence_of, structure_of
+from assembler.formats.record import Record, data_of, sequence_of, structure_of
 from assembler.formats.tables import protect_cell
 from energy import InputError
 from energy.errors import check_choice, check_type
@@ -21,7 +21,7 @@ RECORD_COLUMNS = ("name", "sequence", "structure", "constraint")
 _SUFFIXES = (
     {name: name for name in FORMATS}
     | dict.fromkeys(("db", "dot", "fa", "fasta"), "dbn")
-    | {"jsonl": "json"}
+    | {"jsonl": "json", "sto": "stockholm", "stk": "stockholm"}
 )
 
 
@@ -65,11 +65,7 @@ def render_record(record: Record, format: str, energy: float | None = None) -> s
         if format == "tsv":
             return tsv_row(fields.values())
         return json_line(
-            {
-                key: value
-                for key, value in (fields | {"shape": record.shape}).items()
-                if value is not None
-            }
+            {key: value for key, value in (fields | data_of(record)).items() if value is not None}
         )
     name = one_line(record.name)
     if format == "dbn":

@@ -8,9 +8,10 @@ from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from assembler.api import boltzmann, predict
+from assembler.evidence.gathering import KEYWORDS
 from assembler.folding.problem import check_options
 from assembler.folding.results import Ensemble, Prediction
-from assembler.formats.record import Record, sequence_of
+from assembler.formats.record import Record, data_of, sequence_of
 from energy import InputError
 from energy.errors import check_choice, check_type
 
@@ -38,7 +39,7 @@ def predict_many(
     """Yield an outcome for each record, in order. One that fails has its `error` set.
 
     `options` are those of `predict`, or with `ensemble` of `boltzmann`. A record's own constraint
-    and reactivities apply to it. Strings are named by their place, from 1.
+    and evidence apply to it. Strings are named by their place, from 1.
 
     >>> [(name, error is None) for name, _, error in predict_many(["GGGAAACCC", "GGJ"])]
     [('1', True), ('2', False)]
@@ -50,7 +51,13 @@ def predict_many(
     known = list(inspect.signature(boltzmann if ensemble else predict).parameters)[1:]
     for name in options:
         check_choice("an option", name, known)
-    shared = {key: value for key, value in options.items() if key not in ("constraint", "shape")}
+    shared = {
+        key: value
+        for key, value in options.items()
+        if key not in ("constraint", "shape", *KEYWORDS)
+    }
+    for name, value in options.items():
+        options[name] = list(value) if isinstance(value, Iterator) else value
     # A model file is read once, here, since workers may not see it.
     options["model"] = check_options(**shared).model
     return (
@@ -68,16 +75,21 @@ def fold_record(
     record: Record | str, *, ensemble: bool, options: dict[str, Any]
 ) -> Prediction | Ensemble:
     if isinstance(record, Record):
-        for name in "constraint", "shape":
-            if (own := getattr(record, name)) is not None:
-                if options.get(name) is not None:
-                    raise InputError(
-                        f"{name} is given both by the record and as an option, "
-                        "but only one can apply"
-                    )
-                options = options | {name: own}
+        options = with_own_data(record, options)
         record = sequence_of(record)
     return boltzmann(record, **options) if ensemble else predict(record, **options)
+
+
+def with_own_data(record: Record, options: dict[str, Any]) -> dict[str, Any]:
+    """Add what the record carries. Profiles of different reagents go together."""
+    own = data_of(record)
+    for name in own.keys() & {name for name, value in options.items() if value is not None}:
+        if name != "probing" or own[name].keys() & options[name].keys():
+            raise InputError(
+                f"{name} is given both by the record and as an option, but only one can apply"
+            )
+        own[name] = {**own[name], **options[name]}
+    return options | own
 
 
 def map_in_order(

@@ -69,7 +69,7 @@ def test_further_formats(kind, saved):
     (record,) = read(saved(MORE[kind]))
     assert (record.name, record.sequence) == ("one", BWYV)
     assert (str(record.structure) == HAIRPIN) == (kind in ("st", "alifold"))
-    assert bool(record.shape) == (kind in ("rdat", "table"))
+    assert bool(record.shape or record.probing) == (kind in ("rdat", "table"))
 
 
 def test_layers_on_request():

@@ -1,0 +1,98 @@
+"""A value for each pair: a square matrix, rows of `i j value`, or an RNAstructure dot plot."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from assembler.folding.evidence import Floats
+from assembler.formats.drafts import is_comment
+from assembler.formats.limits import Limit, Meter
+from energy import InputError
+from energy.files import FilePath, source_name
+
+_LIMIT = Limit(10_000_000)  # room for every pair of the longest sequence
+_LOGARITHM = re.compile(r"-\s*log\s*10", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class PairTable:
+    source: str
+    rows: list[tuple[int, list[float]]]  # with their line
+    is_logarithmic: bool
+    length: int | None  # if the file states it
+
+    def for_length(self, length: int) -> Floats:
+        """A symmetric matrix, or the file's own. Pairs without a row get 0."""
+        if self.length not in (None, length):
+            raise InputError(
+                f"{self.source} is for {self.length} bases, but the sequence has {length}"
+            )
+        widths = {len(values) for _, values in self.rows}
+        if widths <= {3} and not (length == len(self.rows) == 3):
+            return self._from_pairs(length)
+        rows = [values for _, values in self.rows]
+        if len(rows) == length + 1 and rows[0][-length:] in _countings(length):
+            rows = rows[1:]
+        if {len(row) for row in rows} == {length + 1} and [row[0] for row in rows] in _countings(
+            length
+        ):
+            rows = [row[1:] for row in rows]
+        for (line, _), row in zip(self.rows[-len(rows) :], rows, strict=True):
+            if len(row) != length or len(rows) != length:
+                raise InputError(
+                    f"{self.source}, line {line}: one of {len(rows)} "
+                    f"rows has {len(row)} values, but "
+                    f"{length} bases need a matrix of {length} by "
+                    f"{length}, or rows of i, j and a value"
+                )
+        return np.array(rows)
+
+    def _from_pairs(self, length: int) -> Floats:
+        matrix, seen = np.zeros((length, length)), dict[tuple[int, int], float]()
+        for line, (first, second, value) in self.rows:
+            if not all(k.is_integer() and 1 <= k <= length for k in (first, second)):
+                raise InputError(
+                    f"{self.source}, line {line}: the pair is {first:g}-{second:g}, "
+                    f"but positions run from 1 to {length}"
+                )
+            i, j = sorted((int(first) - 1, int(second) - 1))
+            if seen.setdefault((i, j), value) is not value and abs(seen[i, j] - value) > 1e-4:
+                raise InputError(
+                    f"{self.source}, line {line}: pair {i + 1}-{j + 1} already has another value"
+                )
+            matrix[i, j] = matrix[j, i] = 10 ** -max(value, -1) if self.is_logarithmic else value
+        return matrix
+
+
+def _countings(length: int) -> list[list[int]]:
+    """The labels that R and pandas put before rows and above columns."""
+    return [list(range(start, start + length)) for start in (0, 1)]
+
+
+def read_pair_table(path: FilePath) -> PairTable:
+    source, rows = source_name(path), list[tuple[int, list[float]]]()
+    is_logarithmic, length = False, None
+    for line, text in Meter(_LIMIT).lines(path):
+        text = text.replace('"', "").replace("−", "-").strip()
+        if re.search(r"[;\t]|^[^,]*\d +-?\d", text):
+            text = text.replace(",", ".")
+        cells = [cell for cell in re.split(r"[\s,;]+", text) if cell]
+        if not cells or is_comment(text):
+            continue
+        try:
+            values = [float(cell) for cell in cells]
+        except ValueError:
+            if rows:
+                raise InputError(
+                    f"{source}, line {line}: {text[:60]!r} is not a row of numbers"
+                ) from None
+            is_logarithmic |= bool(_LOGARITHM.search(text))
+            continue
+        if len(values) == 1 and not rows and values[0].is_integer() and values[0] > 1:
+            length = int(values[0])
+        else:
+            rows.append((line, values))
+    if not rows and length is None:
+        raise InputError(f"{source}: the file holds no matrix, and no rows of i, j and a value")
+    return PairTable(source, rows, is_logarithmic, length)
