@@ -65,6 +65,10 @@ def try_to_solve(problem: Problem, deadline: Deadline) -> Solution | None:
         else trace_pairs(molecule, chart, root(chart), lambda _: [])
     )
     prediction = prediction_of(
-        problem, Structure(molecule.length, pairs), energy, proven=not stopped_by
+        problem,
+        Structure(molecule.length, pairs),
+        energy,
+        nested.best[root(nested)],
+        proven=not stopped_by,
     )
     return Solution(prediction, molecule, nested, search, stopped_by)

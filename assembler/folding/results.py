@@ -9,10 +9,12 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from assembler.folding import confidence as trust
 from assembler.folding.problem import Problem
 from energy import Model, Structure, Topology, classify
 from energy.errors import check_integer, check_number
-from energy.structures.structure import as_structure, from_partners
+from energy.structures.structure import as_structure, from_partners, partners
+from energy.thermo.tables import IMPOSSIBLE
 
 MAX_SAMPLES = 1_000_000
 
@@ -28,6 +30,7 @@ class Prediction:
     proven: bool
     model: Model
     _problem: Problem | None = field(default=None, compare=False)
+    nested_energy: float | None = field(default=None, compare=False)  # the best without a knot
 
     @property
     def evidence(self) -> dict[str, Any]:
@@ -52,6 +55,23 @@ class Prediction:
     def topology(self) -> Topology:
         return classify(self.structure)
 
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values, as one row of a table."""
+        return {
+            "sequence": self.sequence,
+            "structure": str(self.structure),
+            "energy": self.energy,
+            "genus": self.topology.genus,
+            "crossings": self.topology.crossings,
+            "topology": self.topology.label,
+            "proven": self.proven,
+            "method": self.method,
+            "model": self.model.name,
+            "nested_energy": self.nested_energy,
+            "evidence": ",".join(self.evidence),
+            "evidence_energy": self.evidence_energy,
+        }
+
     def __repr__(self) -> str:
         return (
             f"<Prediction {self.structure} {self.energy:.2f} kcal/mol, {self.topology.label}, "
@@ -65,6 +85,12 @@ class WeightedStructure:
     energy: float
     probability: float
 
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {
+            "structure": str(self.structure),
+            "topology": classify(self.structure).label,
+        }
+
 
 class Weights(Protocol):
     """What a method knows of the ensemble, beyond the figures in `Ensemble`."""
@@ -72,6 +98,12 @@ class Weights(Protocol):
     def probability(self, structure: Structure) -> float: ...
     def structures(self, within: float, limit: int | None) -> list[WeightedStructure]: ...
     def sample(self, count: int, seed: int) -> list[Structure]: ...
+
+    def heated(self) -> trust.Shares | None:
+        """The same sums at `trust.HEAT` times kT, if the method can give them."""
+
+    @property
+    def knotted(self) -> float: ...
 
     @property
     def topologies(self) -> dict[str, tuple[float, float]]:
@@ -99,9 +131,43 @@ class Ensemble:
     @property
     def pair_probabilities(self) -> NDArray[np.float64]:
         """A symmetric, read-only array with a row and a column for each base."""
-        view = self._pair_probabilities.view()
-        view.flags.writeable = False
-        return view
+        return _read_only(self._pair_probabilities)
+
+    @property
+    def confidence(self) -> NDArray[np.float64]:
+        """Like `pair_probabilities`, the chance that each pair is in the real structure."""
+        return _read_only(self._confidence[0])
+
+    @property
+    def knot_confidence(self) -> float:
+        """The chance of a real knot, for a structured RNA: half of the references have one."""
+        return self._confidence[1]
+
+    @property
+    def confidence_caveats(self) -> list[str]:
+        """Why the confidence is rougher here than `docs/accuracy.md` says. Empty if it is not."""
+        best = self.mfe
+        return trust.caveats(
+            best.model,
+            best._problem,
+            len(best.sequence),
+            is_sampled=self.free_energy is None,
+            is_whole=self.converged,
+        )
+
+    @cached_property
+    def _confidence(self) -> tuple[NDArray[np.float64], float]:
+        best, plain = self.mfe, trust.Shares(self._pair_probabilities, self._weights.knotted)
+        inputs = (
+            best.sequence,
+            plain,
+            self._weights.heated(),
+            trust.maps_for(best.model),
+            trust.evidence_kind(best.evidence),
+        )
+        # Where the exact sum holds no knot at all, a map of its share would only extrapolate.
+        may_knot = plain.knotted or self.window != np.inf
+        return trust.pair_confidence(*inputs), trust.knot_confidence(*inputs) if may_knot else 0.0
 
     @property
     def centroid(self) -> Structure:
@@ -135,6 +201,18 @@ class Ensemble:
             check_integer("count", count, 0, MAX_SAMPLES), check_integer("seed", seed)
         )
 
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values, as one row of a table."""
+        return self.mfe.to_dict() | {
+            "probability": self.probability(self.mfe.structure),
+            "free_energy": self.free_energy,
+            "converged": self.converged,
+            "centroid": str(self.centroid),
+            "knot_probability": self._weights.knotted,
+            "knot_confidence": self.knot_confidence,
+            "mean_confidence": float(base_confidence(self).mean()),
+        }
+
     def _ranked_topologies(self) -> list[tuple[str, tuple[float, float]]]:
         return sorted(self._weights.topologies.items(), key=lambda item: (-item[1][0], item[0]))
 
@@ -145,8 +223,24 @@ class Ensemble:
         )
 
 
+def base_confidence(ensemble: Ensemble, structure: Structure | None = None) -> NDArray[np.float64]:
+    """The chance that each base is as in a structure, by default the best."""
+    partner, matrix = np.array(partners(structure or ensemble.mfe.structure)), ensemble.confidence
+    return np.clip(
+        np.where(partner < 0, 1 - matrix.sum(axis=1), matrix[np.arange(len(partner)), partner]),
+        0,
+        1,
+    )
+
+
+def _read_only(array: NDArray[np.float64]) -> NDArray[np.float64]:
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
 def prediction_of(
-    problem: Problem, structure: Structure, energy: int, *, proven: bool
+    problem: Problem, structure: Structure, energy: int, nested: int, *, proven: bool
 ) -> Prediction:
     return Prediction(
         problem.sequence,
@@ -156,6 +250,7 @@ def prediction_of(
         proven,
         problem.model,
         problem,
+        None if nested > IMPOSSIBLE else int(nested) / 100,
     )
 
 

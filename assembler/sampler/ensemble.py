@@ -81,6 +81,13 @@ class SampledWeights:
             for label in label_of.values()
         }
 
+    @property
+    def knotted(self) -> float:
+        return 1 - self.topologies.get("nested", (0.0, 0.0))[0]
+
+    def heated(self) -> None:
+        """Only the replica at the true temperature is recorded."""
+
     def probability(self, structure: Structure) -> float:
         return float((self.samples == partners(structure)).all(axis=1).mean())
 

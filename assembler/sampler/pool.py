@@ -29,6 +29,7 @@ class KnotPool:
     def __init__(self, molecule: Molecule) -> None:
         self._molecule = molecule
         self._chart = fold_nested(molecule)
+        self.nested_energy = int(self._chart.best[root(self._chart)])
         self._is_filled = True
         self._pairs_of: dict[int, list[Pair]] = {}
 

@@ -52,7 +52,9 @@ def sample_optimum(problem: Problem, deadline: Deadline, sweeps: int | None = No
         raise TimeoutError("Monte Carlo ended before any structure met the constraint")
     if not run.finished:
         warn("Monte Carlo reached the time limit: this is the best structure so far")
-    return Sampled(prediction_of(problem, *best, proven=False), molecule, chances, run)
+    return Sampled(
+        prediction_of(problem, *best, pool.nested_energy, proven=False), molecule, chances, run
+    )
 
 
 def _can_nest(problem: Problem, deadline: Deadline) -> bool:

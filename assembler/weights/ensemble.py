@@ -15,6 +15,7 @@ from assembler.exact.knots import new_knots
 from assembler.exact.solve import Solution, solve
 from assembler.exact.stacks import link_stacks
 from assembler.exact.window import search_window
+from assembler.folding.confidence import HEAT, Shares
 from assembler.folding.deadline import Deadline, OutOfBudget
 from assembler.folding.problem import Problem
 from assembler.folding.results import Ensemble, WeightedStructure, structures_of
@@ -130,6 +131,14 @@ class ForestWeights:
                 error = knotted * math.sqrt(share * (1 - share) / TOPOLOGY_SAMPLES)
                 estimates[label] = min(1.0, knotted * times / TOPOLOGY_SAMPLES), error
         return estimates
+
+    @property
+    def knotted(self) -> float:
+        return min(1.0, float(self.sums.knotted[-1]))
+
+    def heated(self) -> Shares:
+        sums = sum_inside(self.forest, HEAT * thermal_energy(self.problem.model))
+        return Shares(pair_probabilities(self.forest, sums), float(sums.knotted[-1]))
 
     def probability(self, structure: Structure) -> float:
         problem = self.problem

@@ -1,0 +1,146 @@
+"""From Boltzmann weights to the chance of being right, by small logistic maps.
+
+`confidence.json` holds the maps of each shipped model, as `make fit` writes them. A map for
+evidence rescales the log odds of the plain one.
+"""
+
+import json
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from assembler.folding.evidence import Floats
+from assembler.folding.problem import Problem
+from energy import Model
+
+HEAT = 2.0  # what survives this many kT is more often real
+_LEAST = 1e-3  # a pair below this in both sums gets no confidence
+_USUAL_LENGTH, _LONG, _LONGEST_FITTED = 75, 150, 400
+Maps = dict[str, list[float]]
+
+
+class Shares(NamedTuple):
+    """Pair probabilities, and that of any knot."""
+
+    pairs: Floats
+    knotted: float
+
+
+def pair_features(
+    sequence: str, plain: Shares, hot: Shares
+) -> tuple[NDArray[np.intp], NDArray[np.intp], Floats]:
+    """The pairs worth judging, as i and j, and a row of features for each."""
+    i, j = np.nonzero(np.triu(np.maximum(plain.pairs, hot.pairs) >= _LEAST))
+    own, around = hot.pairs[i, j], np.pad(hot.pairs, 2)
+    near, far = (
+        [around[i + 2 + step, j + 2 - step] for step in (-reach, reach)] for reach in (1, 2)
+    )
+    paired, bases = hot.pairs.sum(axis=1), np.array(list(sequence))
+    # [a, b]: the weight of the pairs that start before a and end before b.
+    before = np.pad(np.triu(hot.pairs).cumsum(axis=0).cumsum(axis=1), (1, 0))
+    crossing = (
+        before[i, j]
+        - before[i, i + 1]
+        + before[j, -1]
+        - before[i + 1, -1]
+        - before[j, j + 1]
+        + before[i + 1, j + 1]
+    )
+    has_c, has_a = ((bases[i] == base) | (bases[j] == base) for base in "CA")
+    columns = (
+        _log_odds(own), _log_odds(plain.pairs[i, j]), own, plain.pairs[i, j],
+        np.minimum(*near), np.maximum(*near), np.minimum(*far), np.maximum(*far),
+        paired[i] + paired[j] - 2 * own, np.minimum(1, crossing), has_c, ~has_c & ~has_a,
+        np.log((j - i) / 20), np.sum(own**2) / max(_LEAST, own.sum()), *_size(sequence), 1,
+    )  # fmt: skip
+    return i, j, np.column_stack(np.broadcast_arrays(*columns)).astype(float)
+
+
+def knot_features(sequence: str, plain: Shares, hot: Shares) -> Floats:
+    shares = np.array([plain.knotted, hot.knotted])
+    return np.array([*_log_odds(shares), *shares, *_size(sequence), 1])
+
+
+def pair_confidence(
+    sequence: str, plain: Shares, hot: Shares | None, maps: Maps, evidence: str | None
+) -> Floats:
+    i, j, features = pair_features(sequence, plain, hot or plain)
+    matrix = np.zeros_like(plain.pairs)
+    matrix[i, j] = matrix[j, i] = _chance(features, maps, "pairs", hot is None, evidence)
+    # A base has one partner at most.
+    excess = np.maximum(1, matrix.sum(axis=1))
+    return np.asarray(matrix / np.maximum.outer(excess, excess))
+
+
+def knot_confidence(
+    sequence: str, plain: Shares, hot: Shares | None, maps: Maps, evidence: str | None
+) -> float:
+    return float(
+        _chance(knot_features(sequence, plain, hot or plain), maps, "knot", hot is None, evidence)
+    )
+
+
+def maps_for(model: Model) -> Maps:
+    return _shipped_maps()[_nearest(model)]
+
+
+def evidence_kind(given: dict[str, object]) -> str | None:
+    """The strongest kind of evidence that has a map."""
+    kinds = {
+        "alignment": "alignment",
+        "homologs": "homologs",
+        "probing": "probing",
+        "shape": "probing",
+    }
+    return next((kind for name, kind in kinds.items() if name in given), None)
+
+
+def caveats(
+    model: Model, problem: Problem | None, length: int, *, is_sampled: bool, is_whole: bool
+) -> list[str]:
+    """Why the maps are rougher here than on the RNAs that they were checked on."""
+    sources = problem.evidence.sources if problem and problem.evidence else {}
+    reasons = {
+        f"it was fitted for the {_nearest(model)} model as shipped, at 37 °C": model.name
+        == "custom",
+        "the weights are sampled by Monte Carlo": is_sampled,
+        "the ensemble has not converged": not is_whole,
+        f"it was checked only up to {_LONG} nt": length > _LONG,
+        "it takes the constraint or the cap on the genus as true": problem
+        and (problem.constraint or problem.max_genus is not None),
+        "it was not fitted with this evidence": (problem and problem.shape)
+        or len(sources) > 1
+        or sources.keys() & {"pair_energies", "pair_prior"},
+    }
+    return [reason for reason, applies in reasons.items() if applies]
+
+
+def _chance(
+    features: Floats, maps: Maps, what: str, is_sampled: bool, evidence: str | None
+) -> Floats:
+    odds = features @ np.array(maps[f"{what}.sampled" if is_sampled else what])
+    slope, offset = maps.get(f"{what}.{evidence}", (1, 0))
+    return np.asarray(1 / (1 + np.exp(-slope * odds - offset)))
+
+
+def _log_odds(probability: Floats) -> Floats:
+    clipped = np.clip(probability, _LEAST / 10, 1 - _LEAST / 10)
+    return np.asarray(np.log(clipped / (1 - clipped)))
+
+
+def _size(sequence: str) -> tuple[float, float]:
+    length = np.clip(len(sequence), 20, _LONGEST_FITTED)
+    return np.log(min(length, _LONG) / _USUAL_LENGTH), np.log(max(1, length / _LONG))
+
+
+def _nearest(model: Model) -> str:
+    return model.name if model.name != "custom" else "trained" if model.corrections else "turner"
+
+
+@cache
+def _shipped_maps() -> dict[str, Maps]:
+    maps: dict[str, Maps] = json.loads(Path(__file__).with_suffix(".json").read_text("utf-8"))
+    return maps
