@@ -70,6 +70,10 @@ def predict(
         pair_energies,
         pair_prior,
     )
+    return best_of(problem, deadline)
+
+
+def best_of(problem: Problem, deadline: Deadline) -> Prediction:
     if problem.method == EXACT:
         from assembler.exact.solve import solve
 

@@ -9,8 +9,6 @@ from assembler.commands.evidence import add_evidence, evidence_files, sources_fr
 from assembler.commands.inputs import open_input, typed_sequence
 from assembler.commands.outputs import check_not_input, open_output
 from assembler.commands.reports import (
-    describe_evidence,
-    describe_topology,
     provenance,
     topology_fields,
 )
@@ -20,6 +18,7 @@ from assembler.formats.limits import STRUCTURES
 from assembler.formats.record import Record, sequence_of, structure_of
 from assembler.formats.writing import heading, json_line, one_line, tsv_row
 from assembler.studies.screens import with_own_data
+from assembler.studies.summary import describe_evidence, describe_topology
 from energy import Evaluation, InputError, Model, Structure, Term, classify, evaluate
 
 _COLUMNS = (

@@ -47,7 +47,9 @@ def add_model(parser: ArgumentParser, *, shape: bool) -> None:
     group.add_argument(
         "--model",
         metavar="NAME|FILE",
-        help=f"{', '.join(MODEL_NAMES)} or a model file; default {MODEL_NAMES[0]}",
+        help=f"{', '.join(MODEL_NAMES)} or a model file; default {MODEL_NAMES[0]}. Pick trained "
+        "for the likeliest fold at 37 °C, above all of tRNA, 5S and SRP; turner for physical "
+        "energies",
     )
     for name, (kind, metavar, text) in _MODEL_FLAGS.items():
         group.add_argument(flag(name), type=kind, metavar=metavar, help=text)

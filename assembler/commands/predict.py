@@ -70,7 +70,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="KCAL",
         help="list structures this close to the best; default 2",
     )
-    group.add_argument("--limit", type=int, metavar="N", help="list at most this many; default 5")
+    group.add_argument(
+        "--limit",
+        type=int,
+        metavar="N",
+        help="list at most this many; default 5. In tsv, dbn, ct and bpseq, each is a record",
+    )
     group.add_argument(
         "--samples", type=int, metavar="N", help="also draw this many structures by their weight"
     )
@@ -178,10 +183,15 @@ def _plan(arguments: Namespace) -> tuple[Report, bool]:
     shows_weights = format in ("text", "json", "tsv")
     if arguments.mfe_only:
         options.refuse(arguments, (*_LISTING, "pair_probabilities", "window"), "with --mfe-only")
-    if format not in ("text", "json"):
-        options.refuse(arguments, _LISTING, f"in {format} format; use text or json")
+    if format == "stockholm" or (format == "tsv" and arguments.pair_probabilities):
+        options.refuse(arguments, _LISTING, f"in this {format} output; use text, json or dbn")
+    is_listing = format not in ("text", "json") and bool(options.given(arguments, _LISTING))
     if not shows_weights:
-        unseen = ("pair_probabilities",) if arguments.plot else ("pair_probabilities", "window")
+        unseen = (
+            ("pair_probabilities",)
+            if arguments.plot or is_listing
+            else ("pair_probabilities", "window")
+        )
         options.refuse(arguments, unseen, f"in {format} format; use text, json or tsv")
     if arguments.plot:
         picture_format(arguments.plot)
@@ -191,11 +201,15 @@ def _plan(arguments: Namespace) -> tuple[Report, bool]:
             raise InputError(
                 f"--plot and --output are both {arguments.plot}, but must be different files"
             )
-    report = Report(format, **options.given(arguments, (*_LISTING, "pair_probabilities", "seed")))
+    report = Report(
+        format,
+        **options.given(arguments, (*_LISTING, "pair_probabilities", "seed")),
+        lists_ranked=is_listing and bool(options.given(arguments, ("within", "limit"))),
+    )
     check_number("--within", report.within, 0)
     check_integer("--limit", report.limit)
     check_integer("--samples", report.samples, 0, MAX_SAMPLES)
-    return report, not arguments.mfe_only and (shows_weights or bool(arguments.plot))
+    return report, not arguments.mfe_only and (shows_weights or is_listing or bool(arguments.plot))
 
 
 def _open_output(arguments: Namespace, source: Input, job: Job) -> AbstractContextManager[Output]:
@@ -213,6 +227,7 @@ def _open_output(arguments: Namespace, source: Input, job: Job) -> AbstractConte
     later = options.given(arguments, _LATER_OPTIONS)
     if later.keys() & set(FLAGS):
         later["weights"] = job.options["model"].evidence
+    later |= {"lists_ranked": True} if job.report.lists_ranked else {}
     call = fingerprint(
         arguments,
         job.options["model"],

@@ -43,6 +43,14 @@ class Comparison(Scores):
     crossing: Scores
     same_topology: bool
 
+    def to_dict(self) -> dict[str, float]:
+        """Plain values, as one row of a table."""
+        return {
+            prefix + ratio: getattr(scores, ratio)
+            for prefix, scores in (("", self), ("crossing_", self.crossing))
+            for ratio in ("sensitivity", "precision", "f1")
+        } | {"same_topology": self.same_topology}
+
 
 def compare(predicted: HasStructure, reference: HasStructure) -> Comparison:
     """Compare two structures of one sequence.

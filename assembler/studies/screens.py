@@ -28,6 +28,15 @@ class Outcome(NamedTuple):
     result: Prediction | Ensemble | None
     error: Exception | None
 
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values, as one row of a table."""
+        fields = self.result.to_dict() if self.result else {}
+        return {
+            "name": self.name,
+            **fields,
+            "error": None if self.error is None else str(self.error),
+        }
+
 
 def predict_many(
     records: Iterable[Record | str],

@@ -61,6 +61,29 @@ def write_brackets(length: int, pairs: Sequence[Pair]) -> str:
     )
 
 
+def write_like(length: int, pairs: Sequence[Pair], kinds: dict[Pair, int]) -> str:
+    """Let each band keep the bracket that `kinds` has for it, where it can, and note new ones."""
+    text, written = ["."] * length, [list[Pair]() for _ in OPENING]
+    groups = sorted(bands(pairs), key=lambda band: (kinds.keys().isdisjoint(band), -len(band)))
+    for band in groups:
+        i, j = band[0]
+        for kind in (*(kinds[pair] for pair in band if pair in kinds), *range(len(OPENING))):
+            if not any(i < p < j < q or p < i < q < j for p, q in written[kind]):
+                break
+        else:
+            return write_brackets(length, pairs)
+        written[kind].append((i, j))
+        for pair in band:
+            text[pair[0]], text[pair[1]] = OPENING[kind], CLOSING[kind]
+            kinds.setdefault(pair, kind)
+    return "".join(text)
+
+
+def kinds_in(text: str) -> dict[Pair, int]:
+    """The kind of bracket of each pair."""
+    return {(i, j): OPENING.index(text[i]) for i, j in parse_brackets(text)}
+
+
 def _largest_nested_set(knot: list[Pair]) -> list[Pair]:
     """Choose whole bands, by dynamic programming over what each band encloses.
 

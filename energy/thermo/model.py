@@ -171,13 +171,19 @@ def as_model(model: ModelLike) -> Model:
 
 def spell_model(model: Model, fields: tuple[str, ...]) -> str:
     """The call that makes a model's `fields` from the nearest shipped one."""
+    name, changed = changed_terms(model, fields)
+    arguments = ", ".join(f"{key}={getattr(model, key)!r}" for key in changed)
+    return f"Model.named({name!r})" + (f".replace({arguments})" if arguments else "")
+
+
+def changed_terms(model: Model, fields: tuple[str, ...] = FIELDS) -> tuple[str, list[str]]:
+    """The nearest shipped model, and the fields that differ from it."""
     changes = {
         name: [key for key in fields if getattr(model, key) != getattr(_shipped(name), key)]
         for name in MODEL_NAMES
     }
     name = min(changes, key=lambda name: len(changes[name]))
-    arguments = ", ".join(f"{key}={getattr(model, key)!r}" for key in changes[name])
-    return f"Model.named({name!r})" + (f".replace({arguments})" if arguments else "")
+    return name, changes[name]
 
 
 @cache

@@ -100,7 +100,7 @@ def test_a_bad_record_is_reported_in_its_place(command):
         (["predict", BWYV, "--mu-c", "nan"], "mu_c is nan"),
         (["predict", BWYV, "--model", "best"], "paper"),
         (["predict", BWYV, "--mfe-only", "--limit", 0], "--limit has no effect"),
-        (["predict", BWYV, "--format", "ct", "--samples", 2], "--samples has no effect"),
+        (["predict", BWYV, "--format", "stockholm", "--samples", 2], "--samples has no effect"),
         (["predict", BWYV, "--shape-slope", 2], "without --shape"),
         (["predict", BWYV, "--resume"], "--resume has no effect"),
         (["predict", BWYV, "--plot", "a.gif"], "svg, png, pdf"),

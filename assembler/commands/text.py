@@ -1,0 +1,94 @@
+"""The report that people read. Its lines are comments below a record, so that it reads back."""
+
+from collections.abc import Iterator, Sequence
+
+from assembler.folding.results import Ensemble, Prediction, WeightedStructure, base_confidence
+from assembler.studies import summary
+from energy import Structure, classify
+from energy.structures.brackets import kinds_in, write_like
+
+_WIDEST = 120
+
+
+def describe(
+    result: Prediction | Ensemble,
+    ranked: list[WeightedStructure],
+    samples: list[Structure],
+    offset: int,
+) -> Iterator[str]:
+    best, ensemble = summary.split(result)
+    yield from summary.verdict(result)
+    yield ""
+    yield from _structures(result, ranked, samples, offset)
+    for table in (
+        summary.helix_table(result, offset),
+        summary.topology_table(ensemble) if ensemble else [],
+    ):
+        yield from ("", *aligned(table)) if table else ()
+    yield ""
+    if ensemble:
+        yield summary.ensemble_state(ensemble)
+    yield from summary.inputs(best)
+    if best.proven:
+        yield summary.PROVEN if ensemble else summary.PROVEN.partition(";")[0] + "."
+
+
+def aligned(table: Sequence[Sequence[str]]) -> Iterator[str]:
+    """The first column to the left, the others to the right."""
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    for first, *others in table:
+        yield "  ".join([first.ljust(widths[0]), *map(str.rjust, others, widths[1:])]).rstrip()
+
+
+def _structures(
+    result: Prediction | Ensemble,
+    ranked: list[WeightedStructure],
+    samples: list[Structure],
+    offset: int,
+) -> Iterator[str]:
+    best, ensemble = summary.split(result)
+    length, kinds = len(best.sequence), kinds_in(str(best.structure))
+
+    def spelt(structure: Structure) -> str:
+        return write_like(length, structure.pairs, kinds)
+
+    def figures(structure: Structure, energy: float, note: str = "") -> tuple[str, str]:
+        weight = f"{summary.weight(ensemble.probability(structure)):>12}  " if ensemble else ""
+        return spelt(structure), f"{energy:8.2f}  {weight}{note or classify(structure).label}"
+
+    rows = [
+        (_ruler(length, offset), ""),
+        (best.sequence, "kcal/mol" + "  model weight" * bool(ensemble)),
+    ]
+    rows.append(figures(best.structure, best.energy))
+    if ensemble:
+        digits = "".join(str(min(9, int(10 * chance))) for chance in base_confidence(ensemble))
+        rows.append((digits, "confidence of each base, in tenths"))
+    if constraint := summary.settings_of(best)["constraint"]:
+        rows.append((constraint, "constraint"))
+    nested = summary.best_nested(best)
+    rows += [
+        figures(one.structure, one.energy)
+        for one in ranked
+        if one.structure not in (best.structure, nested)
+    ]
+    if nested is not None and best.nested_energy is not None:
+        rows.append(figures(nested, best.nested_energy, "best nested"))
+    if ensemble and ensemble.centroid != best.structure:
+        rows.append((spelt(ensemble.centroid), "centroid: the pairs of weight over 50%"))
+    rows += [(spelt(structure), "sample") for structure in samples]
+    width = length if length <= _WIDEST else 100
+    for start in range(0, length, width):
+        yield from [""] * (start > 0)
+        yield from (
+            f"{marks[start : start + width]}  {'' if start else note}" for marks, note in rows
+        )
+
+
+def _ruler(length: int, offset: int) -> str:
+    """Each number ends above its base."""
+    marks = ["." if (base + offset) % 5 else ":" for base in range(1, length + 1)]
+    for base in range(1, length + 1):
+        if (base + offset) % 10 == 0 and len(number := str(base + offset)) <= min(base, 9):
+            marks[base - len(number) : base] = number
+    return "".join(marks)

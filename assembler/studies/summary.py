@@ -1,0 +1,238 @@
+"""What the text report, the web page and a notebook all say of a result."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from assembler.api import best_of
+from assembler.folding.deadline import Deadline
+from assembler.folding.problem import EXACT
+from assembler.folding.results import Ensemble, Prediction
+from assembler.formats.writing import percent
+from energy import Model, Structure, Topology
+from energy.structures import diagram
+from energy.thermo.model import changed_terms
+
+_LEAST_SAMPLED = 0.0005
+PROVEN = (
+    '"Proven" means the least energy in this model, not the real fold; confidence estimates that.'
+)
+
+
+class Helix(NamedTuple):
+    """Positions count from 1. What needs an ensemble or homologs is None without them."""
+
+    five_prime: tuple[int, int]
+    three_prime: tuple[int, int]
+    pairs: int
+    crosses: bool
+    confidence: float | None
+    rows_forming: int | None
+    rows: int | None
+    covarying_pairs: int | None
+
+
+def split(result: Prediction | Ensemble) -> tuple[Prediction, Ensemble | None]:
+    return (result.mfe, result) if isinstance(result, Ensemble) else (result, None)
+
+
+def helices_of(result: Prediction | Ensemble, offset: int = 0) -> list[Helix]:
+    best, ensemble = split(result)
+    crossing = {pair for knot in diagram.knots(best.structure.pairs) for pair in knot}
+    evidence = best._problem.evidence if best._problem else None
+    found = []
+    for helix in diagram.helices(best.structure.pairs):
+        (i, j), (p, q), first = helix[0], helix[-1], offset + 1
+        sure = float(np.mean([ensemble.confidence[pair] for pair in helix])) if ensemble else None
+        support: tuple[int | None, int | None, int | None] = None, None, None
+        if evidence and evidence.relatives is not None:
+            covarying = sum(evidence.covarying_rows(pair) > 0 for pair in helix)
+            support = evidence.rows_forming(helix), len(evidence.relatives), covarying
+        found.append(
+            Helix(
+                (i + first, p + first),
+                (q + first, j + first),
+                len(helix),
+                helix[0] in crossing,
+                sure,
+                *support,
+            )
+        )
+    return found
+
+
+def helix_table(result: Prediction | Ensemble, offset: int = 0) -> list[list[str]]:
+    """With its heading first. Empty if nothing is paired."""
+    rows = []
+    for number, helix in enumerate(helices_of(result, offset), 1):
+        row = {
+            "Helix": str(number),
+            "5' side": "{}-{}".format(*helix.five_prime),
+            "3' side": "{}-{}".format(*helix.three_prime),
+            "pairs": str(helix.pairs),
+            "crosses": "yes" if helix.crosses else "no",
+        }
+        if helix.confidence is not None:
+            row["confidence"] = chance(helix.confidence)
+        if helix.rows:
+            row |= {
+                "rows forming it": f"{helix.rows_forming} of {helix.rows}",
+                "pairs covarying": str(helix.covarying_pairs),
+            }
+        rows.append(row)
+    return [list(rows[0]), *(list(row.values()) for row in rows)] if rows else []
+
+
+def best_nested(best: Prediction) -> Structure | None:
+    """For a knotted prediction, its best rival without a knot, if one meets the constraint."""
+    if best._problem is None or best.nested_energy is None or not best.topology.knots:
+        return None
+    return best_of(replace(best._problem, max_genus=0, method=EXACT), Deadline(np.inf)).structure
+
+
+def settings_of(best: Prediction) -> dict[str, Any]:
+    problem = best._problem
+    name, changed = changed_terms(best.model)
+    return {
+        "model": name,
+        "temperature": best.model.temperature,
+        "changed_terms": {key: _term(best.model, key) for key in changed if key != "temperature"},
+        "constraint": problem.constraint if problem else None,
+        "max_genus": problem.max_genus if problem else None,
+        "evidence": best.evidence,
+    }
+
+
+def verdict(result: Prediction | Ensemble) -> list[str]:
+    """The lines to read first."""
+    best, ensemble = split(result)
+    status = (
+        "proven"
+        if best.proven
+        else "not proven" + (" (cut short)" if best.method == EXACT else " (Monte Carlo)")
+    )
+    lines = [
+        f"Best structure: {best.energy:.2f} kcal/mol, {status}",
+        f"Topology: {describe_topology(best.topology)}",
+    ]
+    if best.topology.knots and best.nested_energy is not None:
+        gain = best.nested_energy - best.energy
+        lines[-1] += (
+            f"; {abs(gain):.2f} kcal/mol {'better' if gain >= 0 else 'worse'} than without a knot"
+        )
+    if ensemble:
+        chances = [ensemble.confidence[pair] for pair in best.structure.pairs]
+        pairs = (
+            f"about {sum(chances):.0f} of its {len(chances)} pairs are real; " if chances else ""
+        )
+        lines.append(
+            f"Confidence: {pairs}a knot {chance(ensemble.knot_confidence)}, "
+            "if the RNA is structured"
+        )
+        if ensemble.confidence_caveats:
+            lines.append(f"That confidence is rough: {'; '.join(ensemble.confidence_caveats)}.")
+    return lines
+
+
+def inputs(best: Prediction) -> list[str]:
+    """What went in."""
+    settings = settings_of(best)
+    parts = [f"{settings['model']} model", f"{settings['temperature']:g} °C"]
+    parts += [f"{name} {value}" for name, value in settings["changed_terms"].items()]
+    parts += [f"genus at most {cap}" for cap in [settings["max_genus"]] if cap is not None]
+    parts += [
+        "a constraint" if settings["constraint"] else "no constraint",
+        *["no evidence"] * (not best.evidence),
+    ]
+    lines = [f"Input: {', '.join(parts)}"]
+    if best.evidence:
+        lines.append(f"Evidence: {describe_evidence(best.evidence)}")
+        lines.append(
+            f"Of the energy, {best.evidence_energy:.2f} kcal/mol is evidence and "
+            f"{best.energy - best.evidence_energy:.2f} the model's own."
+        )
+    if best.model.corrections:
+        lines.append("Its energies are a trained score for 37 °C, not physical free energies.")
+    return lines
+
+
+def topology_table(ensemble: Ensemble, most: int = 5) -> list[list[str]]:
+    weights, errors = ensemble.topologies, ensemble.topology_errors
+    shown = list(weights.items())[:most]
+    if rest := sum(list(weights.values())[most:]):
+        shown.append(("others", rest))
+    if ensemble.free_energy is None and "nested" not in weights:
+        shown.append(("nested", 0.0))
+    rows = [
+        [
+            label,
+            weight(value),
+            percent(errors[label]) if errors.get(label, 0) >= _LEAST_SAMPLED / 10 else "",
+        ]
+        for label, value in shown
+    ]
+    return [["Topology", "model weight", "sampling error" * any(row[2] for row in rows)], *rows]
+
+
+def ensemble_state(ensemble: Ensemble) -> str:
+    if ensemble.free_energy is None:
+        agreement = (
+            "converged: two runs agree"
+            if ensemble.converged
+            else "not converged: two runs do not agree"
+        )
+        return f"Ensemble: sampled{' around the proven optimum' * ensemble.mfe.proven}, {agreement}"
+    counted = (
+        "all knots counted"
+        if ensemble.window == np.inf
+        else f"knots counted within {ensemble.window:g} kcal/mol"
+    )
+    return (
+        f"Ensemble: free energy {ensemble.free_energy:.2f} kcal/mol, "
+        f"{'' if ensemble.converged else 'not '}converged ({counted})"
+    )
+
+
+def weight(probability: float) -> str:
+    """Sampling cannot tell a smaller weight from none."""
+    if probability < _LEAST_SAMPLED:
+        return f"below {_LEAST_SAMPLED:.2%}"
+    return (
+        f"above {1 - _LEAST_SAMPLED:.2%}"
+        if probability > 1 - _LEAST_SAMPLED
+        else percent(probability)
+    )
+
+
+def chance(probability: float) -> str:
+    """A fitted chance is never certain."""
+    return f"{min(0.99, probability):.0%}" if probability >= 0.005 else "below 1%"
+
+
+def _term(model: Model, name: str) -> Any:
+    return "changed" if name in ("corrections", "evidence") else getattr(model, name)
+
+
+def describe_topology(topology: Topology) -> str:
+    names = ", ".join(dict.fromkeys(knot.name for knot in topology.knots if knot.name))
+    return (
+        f"{topology.label}{f' ({names})' if names else ''}, "
+        f"genus {topology.genus}, Nc {topology.crossings}"
+    )
+
+
+def describe_evidence(sources: dict[str, Any]) -> str:
+    parts = []
+    for kind, counts in sources.items():
+        if kind == "probing":
+            parts += [
+                f"{reagent} probing at {data['bases']} bases" for reagent, data in counts.items()
+            ]
+        elif kind == "shape":
+            parts.append(f"SHAPE at {counts['bases']} bases (Deigan term)")
+        elif kind in ("alignment", "homologs"):
+            parts.append(f"{kind}, {counts['used']} of {counts['given']} rows")
+        else:
+            parts.append(f"{kind.replace('_', ' ')} for {counts['pairs']} pairs")
+    return "; ".join(parts)
