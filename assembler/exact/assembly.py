@@ -14,6 +14,8 @@ from assembler.exact.crossings import MAX_STEMS
 from assembler.exact.fragments import Library
 from assembler.exact.grammar import Chart
 from assembler.exact.prices import AFTER_3
+from assembler.exact.words import Word, new_word
+from assembler.folding.deadline import OutOfBudget
 from assembler.kernels.addresses import by_address
 from assembler.kernels.compiler import helper
 from assembler.kernels.molecule import Energies, Molecule, widen
@@ -31,8 +33,11 @@ _FRAME = np.dtype([(name, np.int64) for name in (
     "overhead",  # the least that the knot as a whole adds, further stems apart
     "next_base", "next_arm", "next_fragment",  # where the loop over openings stands
     "beyond", "bound", "arm_bound",  # the parts of the bound that those loops have fixed
+    "path", "earlier_path", "slot", "knots_before",  # for `memory`
 )])  # fmt: skip
-_PROGRESS = np.dtype([(name, np.int64) for name in ("start", "depth", "steps", "keeps_all")])
+_PROGRESS = np.dtype(
+    [(name, np.int64) for name in ("start", "depth", "steps", "keeps_all", "overflowed")]
+)
 STEM, START, STOP = range(3)
 
 
@@ -47,6 +52,8 @@ class Assembly(NamedTuple):
     crosses: Integers  # [number of stems, stem]; row 0 is scratch
     target: Energies
     tail: Energies  # [block, a]: least over j of tiling[a, j] − target[j], found on demand
+    memory: Integers  # the states already searched; see `memory`
+    word: Word
 
 
 @by_address
@@ -60,18 +67,25 @@ class Space(NamedTuple):
     openings: Openings
 
 
-def new_assembly(width: int, *, start: int, keeps_all: bool) -> Assembly:
+def new_assembly(width: int, *, start: int, keeps_all: bool, word: Word | None = None) -> Assembly:
     """With `keeps_all`, targets stay fixed. Otherwise each knot found becomes the one to beat."""
     depth = width // 2 + 2
     return Assembly(
-        np.array([(start, -1, 0, keeps_all)], _PROGRESS).view(np.recarray),
+        np.array([(start, -1, 0, keeps_all, 0)], _PROGRESS).view(np.recarray),
         np.empty(depth, _FRAME).view(np.recarray),
         np.empty((depth, MAX_STEMS, 3), np.int64),
         np.empty(MAX_STEMS, np.int64),
         np.empty((MAX_STEMS, MAX_STEMS), np.int64),
         np.empty(width, np.int32),
         np.empty((width // BLOCK + 1, width), np.int32),
+        np.zeros((1, 8), np.int64),
+        word or new_word(),
     )
+
+
+def check_stems(assembly: Assembly) -> None:
+    if assembly.progress[0].overflowed:
+        raise OutOfBudget(f"the limit of {MAX_STEMS} stems in a knot")
 
 
 @helper

@@ -13,7 +13,7 @@ is a frame of an explicit stack, so the search can return to Python at any step 
 A knot that stops at j is kept if its energy is below `target[j]`.
 """
 
-from assembler.exact import crossings
+from assembler.exact import crossings, memory
 from assembler.exact.assembly import (
     START,
     STEM,
@@ -29,6 +29,7 @@ from assembler.exact.bound import BLOCK, tiling
 from assembler.exact.grammar import GAP, KNOT, best, node
 from assembler.exact.knots import Knots, has_room
 from assembler.exact.prices import AFTER_3, AFTER_5, stem_price
+from assembler.exact.words import may_spell
 from assembler.kernels.compiler import helper
 from assembler.kernels.molecule import widen
 from energy.thermo import formulas
@@ -45,6 +46,7 @@ def begin(space: Space, assembly: Assembly) -> None:
         assembly.target[stop] -= formulas.reach(space.molecule.tables, stop - progress.start)
     assembly.tail[:] = UNKNOWN
     progress.depth = frame.stems = frame.open = frame.cost = 0
+    frame.path = frame.earlier_path = frame.slot = 0
     frame.overhead = overhead(space, 1, 0, 1, 1)
     frame.next_fragment = space.library.arm_first[space.library.first_arm[progress.start]]
 
@@ -71,14 +73,19 @@ def advance(space: Space, assembly: Assembly, knots: Knots, pause: int) -> bool:
             frame.next_base = frame.stop - 1
             frame.next_arm = library.first_arm[frame.stop] - 1
             frame.next_fragment = library.arm_first[frame.next_arm + 1]
-            progress.depth += _close(space, assembly, knots, depth)
+            if _close(space, assembly, knots, depth):
+                progress.depth += memory.is_new(space, assembly, depth + 1, knots.total[0])
             continue
         if depth > 0:
             fragment = _next_opening(space, assembly, depth)
         else:
             fragment = frame.next_fragment if frame.next_fragment < last_first else -1
             frame.next_fragment += 1
-        progress.depth += -1 if fragment < 0 else _open(space, assembly, depth, fragment)
+        if fragment < 0:
+            memory.leave(assembly, depth, knots.total[0])
+            progress.depth -= 1
+        elif _open(space, assembly, depth, fragment):
+            progress.depth += memory.is_new(space, assembly, depth + 1, knots.total[0])
     return True
 
 
@@ -124,6 +131,9 @@ def _open(space: Space, assembly: Assembly, depth: int, fragment: int) -> int:
     library, reserved = space.library, assembly.reserved
     frame, child = assembly.frames[depth], assembly.frames[depth + 1]
     start3, stop3, stem = library.start3[fragment], library.stop3[fragment], frame.stems
+    if stem + 1 == crossings.MAX_STEMS:
+        assembly.progress[0].overflowed = True
+        return 0
     later, crossed = 0, 0
     for k in range(frame.open):
         if reserved[depth, k, START] >= stop3:
@@ -157,6 +167,14 @@ def _open(space: Space, assembly: Assembly, depth: int, fragment: int) -> int:
     genus = max(1, crossings.genus(crosses, stem + 1, assembly.crosses[0]))
     bands, count, components = crossings.primitive_counts(crosses, stem + 1)
     child.overhead = overhead(space, genus, count + components - 1, stem + 1, bands)
+    word, tables = assembly.word, space.molecule.tables
+    if len(word.letters):
+        if not _fits_word(assembly, depth + 1):
+            return 0
+        # The word's terms are certain. The bound charges each missing stem a cut or a crossing.
+        cuts = stem + 1 - len(word.letters) // 2
+        whole = sum(formulas.knot_terms(tables, word.genus, word.crossings, stem + 1, stem + 1, 0))
+        child.overhead = max(child.overhead, whole + cuts * min(tables.mu_c, tables.band_cut))
     return int(genus <= space.molecule.max_genus and bound + child.overhead < 0)
 
 
@@ -196,18 +214,30 @@ def _close(space: Space, assembly: Assembly, knots: Knots, depth: int) -> int:
         outer, inner = assembly.fragment[child.stem], assembly.fragment[frame.stem]
         if space.library.start5[inner] - space.library.stop5[outer] + gap <= formulas.MAX_STEM_LOOP:
             return 0
-    if child.open == 0:
-        _finish(space, assembly, knots, depth + 1)
-        return 0
     still_open = 0
     for k in range(child.open):
         still_open |= 1 << reserved[depth, k, STEM]
         for field in range(3):
             reserved[depth + 1, k, field] = reserved[depth, k, field]
+    if len(assembly.word.letters) and not _fits_word(assembly, depth + 1):
+        return 0
+    if child.open == 0:
+        _finish(space, assembly, knots, depth + 1)
+        return 0
     if child.cost + child.overhead + still_to_come(space, assembly, depth + 1) >= 0:
         return 0
     # Stems that close without crossing an open one are a knot of their own, inside a gap.
     return int(crossings.component(crosses, child.stems, child.stem) & still_open != 0)
+
+
+@helper
+def _fits_word(assembly: Assembly, depth: int) -> bool:
+    arms, owed = assembly.word.arms, assembly.frames[depth].open
+    for place in range(depth):
+        arms[place] = assembly.frames[place + 1].stem
+    for k in range(owed):
+        arms[depth + k] = assembly.reserved[depth, owed - 1 - k, STEM]
+    return may_spell(assembly.word, depth + owed, depth)
 
 
 @helper

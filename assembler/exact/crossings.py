@@ -3,8 +3,8 @@
 Which stems cross is all that the topology depends on. In ABAB the rows are 01 and 10: rank 2, so
 genus 1.
 
-Stems are numbered by their 5′ arm. Row s is a bit mask of the stems that s crosses; a sequence of
-200 bases has at most 50 stems.
+Stems are numbered by their 5′ arm. Row s is a bit mask of the stems that s crosses. A search that
+would need more than `MAX_STEMS` in one knot, which takes 250 bases, gives up its proof.
 """
 
 from assembler.kernels.compiler import helper

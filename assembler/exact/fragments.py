@@ -75,10 +75,16 @@ def build_library(
         if used + count > len(steps):
             steps = np.concatenate([steps, np.empty_like(steps)])
         first, used = _grow_chains(molecule, nested, stacks, window, frontier, steps, first, used)
-    step_of = np.flatnonzero(steps[:used, KEPT])
+    return library_of(Chains(stacks, steps, np.flatnonzero(steps[:used, KEPT])), nested.width)
+
+
+def library_of(chains: Chains, width: int) -> tuple[Library, Chains]:
+    """Sort some chains into a library."""
+    stacks, steps, step_of = chains
     outer, inner = steps[step_of, FIRST_STACK], steps[step_of, LAST_STACK]
-    # Sixteen bits hold an arm of the longest sequence, and numpy sorts them in linear time.
-    arm = (stacks.i[outer] * nested.width + stacks.i[inner]).astype(np.uint16)
+    # numpy sorts 16 bits in linear time, and they hold the arms of most sequences.
+    bits = np.uint16 if width <= 256 else np.uint32
+    arm = (stacks.i[outer] * width + stacks.i[inner]).astype(bits)
     order = np.argsort(arm, kind="stable")
     step_of, outer, inner, arm = step_of[order], outer[order], inner[order], arm[order]
     i, j = stacks.i.astype(np.int32), stacks.j.astype(np.int32)
@@ -86,7 +92,7 @@ def build_library(
     is_new_arm = np.ones(len(arm) + 1, bool)
     is_new_arm[1:-1] = arm[1:] != arm[:-1]
     arm_first = np.flatnonzero(is_new_arm)
-    first_arm = np.searchsorted(start5[arm_first[:-1]], np.arange(nested.width + 1))
+    first_arm = np.searchsorted(start5[arm_first[:-1]], np.arange(width + 1))
     library = Library(
         start5,
         i[inner] + 2,

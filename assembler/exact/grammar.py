@@ -18,6 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from assembler.folding.deadline import Deadline
 from assembler.kernels.addresses import by_address
 from assembler.kernels.compiler import helper, kernel
 from assembler.kernels.molecule import (
@@ -35,7 +36,7 @@ from energy.thermo.tables import INFINITE, Integers, Tables
 NOTHING, PAIRED, HELIX, KNOT, PART, REST, LOOP, GAP, EXTERIOR = range(9)
 KINDS = 9
 ENERGY, FIRST, SECOND = range(3)
-_ROWS_PER_CALL = 64  # few enough that Ctrl-C is heard on the longest sequences
+_CELLS_PER_CALL = 8_000_000  # few enough that Ctrl-C and the time limit are heard
 
 
 @by_address
@@ -53,6 +54,12 @@ class Chart(NamedTuple):
 
 def fold_nested(molecule: Molecule) -> Chart:
     """Fill a chart that has no knots."""
+    chart = new_chart(molecule)
+    fill_chart(molecule, chart, chart.width)
+    return chart
+
+
+def new_chart(molecule: Molecule) -> Chart:
     width = molecule.length + 1
     most_rules = 2 * width + (formulas.MAX_INTERIOR_LOOP + 2) ** 2
     chart = Chart(
@@ -63,14 +70,25 @@ def fold_nested(molecule: Molecule) -> Chart:
         width,
     )
     chart.best[NOTHING] = 0
-    fill_chart(molecule, chart, width)
     return chart
 
 
-def fill_chart(molecule: Molecule, chart: Chart, stop: int) -> None:
-    """Fill the nodes that start before `stop`, with the knots that the chart holds."""
-    for end in range(stop, 0, -_ROWS_PER_CALL):
-        _fill_rows(molecule, chart, max(0, end - _ROWS_PER_CALL), end)
+def fill_chart(
+    molecule: Molecule, chart: Chart, stop: int, deadline: Deadline | None = None
+) -> bool:
+    """Fill the nodes that start before `stop`, with the knots that the chart holds.
+
+    Past a deadline, no helix starts at the bases that are left, and the answer is False.
+    """
+    rows, is_whole = max(1, _CELLS_PER_CALL // chart.width**2), True
+    for end in range(stop, 0, -rows):
+        if is_whole and deadline and not deadline.remaining:
+            molecule, is_whole = molecule._replace(can_pair=molecule.can_pair.copy()), False
+            molecule.can_pair[:end] = False
+            chart.helix_stops[:end] = chart.width
+            chart.best.reshape(chart.width, KINDS, -1)[:end, PAIRED : HELIX + 1] = INFINITE
+        _fill_rows(molecule, chart, max(0, end - rows), end)
+    return is_whole
 
 
 @helper
@@ -194,7 +212,7 @@ def _stretch_rules(molecule: Molecule, chart: Chart, kind: int, i: int, j: int) 
     if i == j:
         return _add(chart, 0, 0, NOTHING, NOTHING) if kind >= GAP else 0
     base, knot = context_energies(molecule.tables, kind)
-    after_knot = kind if kind >= GAP else REST
+    after_knot = kind_after_knot(kind)
     after_helix = PART if kind == LOOP else after_knot
     count = 0
     if may_stay_unpaired(molecule, i, i + 1):
@@ -213,6 +231,11 @@ def _stretch_rules(molecule: Molecule, chart: Chart, kind: int, i: int, j: int) 
             chart, count, knot, node(chart, KNOT, i, stop), node(chart, after_knot, stop, j)
         )
     return count
+
+
+@helper
+def kind_after_knot(kind: int) -> int:
+    return kind if kind >= GAP else REST
 
 
 @helper

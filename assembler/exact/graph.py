@@ -52,10 +52,14 @@ class CompatibilityGraph(nx.Graph):  # type: ignore[misc]
 def build_graph(
     molecule: Molecule, nested: Chart, window: float, deadline: Deadline
 ) -> CompatibilityGraph:
-    graph = CompatibilityGraph()
-    graph.library, graph.chains = build_library(
-        molecule, nested, link_stacks(molecule), in_hundredths(window), deadline
+    return graph_of(
+        *build_library(molecule, nested, link_stacks(molecule), in_hundredths(window), deadline)
     )
+
+
+def graph_of(library: Library, chains: Chains) -> CompatibilityGraph:
+    graph = CompatibilityGraph()
+    graph.library, graph.chains = library, chains
     graph._node = _Nodes(graph.library, graph.chains)
     graph._adj = _Adjacency(graph.library)
     object.__setattr__(graph, "graph", _GraphData(graph._adj))

@@ -40,6 +40,12 @@ def with_room(knots: Knots) -> Knots:
     return Knots._make([*doubled, knots.total])
 
 
+def best_knot(knots: Knots, number: int) -> int:
+    """The cheapest knot at a node of the chart."""
+    found = np.flatnonzero(knots.node[: knots.total[0]] == number)
+    return int(found[knots.energy[found].argmin()])
+
+
 @helper
 def has_room(knots: Knots) -> bool:
     return bool(knots.first_arm[knots.total[0]] + 2 * MAX_STEMS + 4 < len(knots.arms))

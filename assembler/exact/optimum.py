@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from assembler.exact import cliques
-from assembler.exact.assembly import ANY_KNOT, NO_KNOT, Assembly, Space, new_assembly
+from assembler.exact.assembly import ANY_KNOT, NO_KNOT, Assembly, Space, check_stems, new_assembly
 from assembler.exact.bound import (
     BLOCK,
     fill_openings,
@@ -21,6 +21,7 @@ from assembler.exact.bound import (
 from assembler.exact.grammar import (
     EXTERIOR,
     GAP,
+    KINDS,
     LOOP,
     PAIRED,
     PART,
@@ -32,13 +33,14 @@ from assembler.exact.grammar import (
     list_knot_stops,
 )
 from assembler.exact.graph import CompatibilityGraph
-from assembler.exact.knots import Knots, gap_before, new_knots, with_room
+from assembler.exact.knots import Knots, best_knot, gap_before, new_knots, with_room
+from assembler.exact.memory import with_memory
 from assembler.exact.prices import Pieces, Tuning, new_pieces, price_arms
 from assembler.exact.spans import Spans, new_spans, rule_out_spans
 from assembler.exact.traceback import trace_pairs
 from assembler.folding.deadline import Deadline, OutOfBudget
 from assembler.kernels.compiler import helper, kernel
-from assembler.kernels.molecule import Energies, Molecule, may_stay_unpaired
+from assembler.kernels.molecule import Energies, Molecule, may_stay_unpaired, widen
 from energy.structures.diagram import Pair
 from energy.thermo import formulas
 from energy.thermo.tables import IMPOSSIBLE, Integers
@@ -54,25 +56,36 @@ class Search:
     knots: Knots
     steps: int
     stopped_by: str | None
+    tuning: Tuning
+    reached: int  # the knots that start after this base are all known
 
     def pairs(self, number: int) -> list[Pair]:
         """The pairs of the best derivation of a node."""
         return trace_pairs(self.space.molecule, self.space.chart, number, self.knot_pairs)
 
     def knot_pairs(self, number: int) -> list[Pair]:
-        knots, space = self.knots, self.space
-        knot = np.flatnonzero(knots.node[: knots.total[0]] == number)[-1]
+        return self.pairs_of(self.knots, best_knot(self.knots, number))
+
+    def pairs_of(self, knots: Knots, knot: int, without_gap: int = -1) -> list[Pair]:
+        """The pairs of a knot made of this search's fragments, with its gaps at their best."""
         pairs = []
         for place in range(knots.first_arm[knot] + 1, knots.first_arm[knot + 1]):
-            pairs += self.pairs(int(gap_before(space.library, space.chart, knots, place)))
+            gap = int(gap_before(self.space.library, self.space.chart, knots, place))
+            pairs += self.pairs(gap) if gap != without_gap else []
             if knots.arms[place] & 1:
                 pairs += self.graph.nodes[knots.arms[place] >> 1]["pairs"]
         return pairs
 
 
 def search_optimum(
-    molecule: Molecule, nested: Chart, graph: CompatibilityGraph, deadline: Deadline
+    molecule: Molecule,
+    nested: Chart,
+    graph: CompatibilityGraph,
+    deadline: Deadline,
+    *,
+    every_span: bool = False,
 ) -> Search:
+    """With `every_span`, also keep the knots that are best only for what lies before them."""
     library, width = graph.library, nested.width
     chart = nested._replace(best=nested.best.copy(), knot_stops=nested.knot_stops.copy())
     pieces, tuning = new_pieces(library, width)
@@ -81,16 +94,21 @@ def search_optimum(
     knots, stopped_by = new_knots(), None
     room = np.full((width, width + 1), NO_KNOT)
     spans = new_spans(pieces, width)
+    # A span folded as a gap without knots costs no less than it does in the exterior.
+    floor = nested.best.reshape(width, KINDS, width)[: width * every_span, GAP].copy()
     _prepare(space, pieces, room)
     try:
-        while not _run(space, pieces, tuning, assembly, knots, spans, room):
+        while not _run(space, pieces, tuning, assembly, knots, spans, room, floor):
             deadline.check()
-            knots = with_room(knots)
+            knots, assembly = with_room(knots), with_memory(assembly)
+        check_stems(assembly)
     except OutOfBudget as limit:
         # The knots found so far still count, in structures that are otherwise nested.
         stopped_by = str(limit)
         fill_chart(molecule, chart, int(assembly.progress[0].start) + 1)
-    return Search(graph, space, pieces, knots, int(assembly.progress[0].steps), stopped_by)
+    progress = assembly.progress[0]
+    reached = molecule.length - 1 if progress.overflowed else int(progress.start)
+    return Search(graph, space, pieces, knots, int(progress.steps), stopped_by, tuning, reached)
 
 
 @kernel
@@ -123,6 +141,7 @@ def _run(
     knots: Knots,
     spans: Spans,
     room: Integers,
+    floor: Energies,
 ) -> bool:
     """Go on with the pass, and say whether it is over."""
     molecule, chart, progress = space.molecule, space.chart, assembly.progress[0]
@@ -131,14 +150,14 @@ def _run(
         i = progress.start
         if progress.depth < 0:
             _refill(molecule, chart, i)
-            _set_targets(space, assembly.target, room, i)
+            _set_targets(space, assembly.target, room, floor, i)
             rule_out_spans(space, pieces, spans, assembly.target, i)
             cliques.begin(space, assembly)
         if not cliques.advance(space, assembly, knots, pause):
             return False
         if list_knot_stops(chart, i):
             fill_row(molecule, chart, i, chart.knot_stops[i, 0])
-        _extend_bound(space, pieces, tuning, i)
+        extend_bound(space, pieces, tuning, i, progress.steps)
         progress.start -= 1
         # Tuning is not free on a large library, so it brings the next pause nearer.
         pause -= len(space.library.energy) // 100
@@ -155,7 +174,7 @@ def _refill(molecule: Molecule, chart: Chart, i: int) -> None:
 
 
 @helper
-def _set_targets(space: Space, targets: Energies, room: Integers, i: int) -> None:
+def _set_targets(space: Space, targets: Energies, room: Integers, floor: Energies, i: int) -> None:
     molecule, chart, tables = space.molecule, space.chart, space.molecule.tables
     suffix = best(chart, EXTERIOR, i, molecule.length)
     cut = 0  # forced pairs with exactly one base in [i, j)
@@ -171,6 +190,8 @@ def _set_targets(space: Space, targets: Energies, room: Integers, i: int) -> Non
             _to_beat(best(chart, GAP, i, j), tables.knot_in_knot),
             _to_beat(in_loop, tables.knot_in_loop),
         )
+        if len(floor):
+            target = max(target, _to_beat(widen(floor[i, j]), 0))
         targets[j] = NO_KNOT if cut else target
     targets[i] = NO_KNOT
 
@@ -183,13 +204,13 @@ def _to_beat(alternative: int, surcharge: int) -> int:
 
 
 @helper
-def _extend_bound(space: Space, pieces: Pieces, tuning: Tuning, i: int) -> None:
+def extend_bound(space: Space, pieces: Pieces, tuning: Tuning, i: int, steps: int) -> None:
     """Make the bound's tables cover the segments that start at i."""
     molecule, library, bound, block = space.molecule, space.library, space.bound, i // BLOCK
     list_fillers(molecule, space.chart, pieces, i)
     last = i
     if i == molecule.length - 1 or i % BLOCK == BLOCK - 1:
-        price_arms(molecule, library, pieces, tuning, block * BLOCK)
+        price_arms(molecule, library, pieces, tuning, block * BLOCK, steps)
         for arm in range(len(pieces.price3)):
             bound.price3[block, arm] = pieces.price3[arm]
         last = molecule.length

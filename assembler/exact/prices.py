@@ -24,7 +24,8 @@ from assembler.kernels.molecule import Energies, Indices, Molecule
 from energy.thermo.tables import INFINITE, Integers, Tables
 
 _START_PRICE = -40.0
-_STEPS = 16
+_FEWEST_STEPS, _MOST_STEPS = 16, 160
+_FRAGMENTS_PER_NODE = 20  # so many are priced in the time of one step of the search, or more
 _FIRST_STEP, _STEP_DECAY = 60.0, 0.15
 _DRIFT = 0.1
 _TRIAL, _MEAN, _GRADIENT = range(3)
@@ -54,6 +55,7 @@ class Tuning(NamedTuple):
     cheapest_with: Integers  # [5′ arm]: the fragment that sets its price
     suffix: Integers  # [AFTER_3 | AFTER_5, base]: the cheapest tiling from here to the end
     choice: Integers  # [base]: its first piece, as (stop, 5′ arm or −1, whether a 3′ arm)
+    searched: Integers  # one element: the search's steps when prices were last tuned
 
 
 def new_pieces(library: Library, width: int) -> tuple[Pieces, Tuning]:
@@ -80,6 +82,7 @@ def new_pieces(library: Library, width: int) -> tuple[Pieces, Tuning]:
         np.empty(arms5, np.int64),
         np.empty((2, width), np.int64),
         np.empty((width, 2, 3), np.int64),
+        np.zeros(1, np.int64),
     )
     return pieces, tuning
 
@@ -98,14 +101,20 @@ def flush_gain(tables: Tables) -> int:
 
 @helper
 def price_arms(
-    molecule: Molecule, library: Library, pieces: Pieces, tuning: Tuning, start: int
+    molecule: Molecule, library: Library, pieces: Pieces, tuning: Tuning, start: int, searched: int
 ) -> None:
-    """Set the arm prices for the fragments that begin at `start` or later."""
+    """Set the arm prices for the fragments that begin at `start` or later.
+
+    The more steps the search has taken since the last call, the longer it pays to tune.
+    """
+    fragments = len(library.energy) - library.arm_first[library.first_arm[start]]
+    affordable = (searched - tuning.searched[0]) * _FRAGMENTS_PER_NODE // (fragments + 1000)
+    steps, tuning.searched[0] = min(_MOST_STEPS, max(_FEWEST_STEPS, affordable)), searched
     prices = tuning.base_prices
-    for step in range(_STEPS):
+    for step in range(steps):
         _split_fragments(molecule, library, pieces, tuning, start, prices[_TRIAL])
         _tile_suffix(molecule, library, pieces, tuning, start)
-        _move_prices(library, tuning, start, step)
+        _move_prices(library, tuning, start, step, steps)
     for base in range(molecule.length):
         prices[_TRIAL, base] = prices[_MEAN, base]
     _split_fragments(molecule, library, pieces, tuning, start, prices[_MEAN])
@@ -174,7 +183,7 @@ def _tile_suffix(
 
 
 @helper
-def _move_prices(library: Library, tuning: Tuning, start: int, step: int) -> None:
+def _move_prices(library: Library, tuning: Tuning, start: int, step: int, steps: int) -> None:
     """Raise the bases of the tiling's 3′ arms, and lower those that its 5′ arms count on."""
     gradient = tuning.base_prices[_GRADIENT]
     gradient[:] = 0
@@ -193,4 +202,4 @@ def _move_prices(library: Library, tuning: Tuning, start: int, step: int) -> Non
     trial, mean = tuning.base_prices[_TRIAL], tuning.base_prices[_MEAN]
     for base in range(start, len(gradient)):
         trial[base] += size * (gradient[base] - _DRIFT)
-        mean[base] += (trial[base] - mean[base]) / max(1, step + 1 - _STEPS // 3)
+        mean[base] += (trial[base] - mean[base]) / max(1, step + 1 - steps // 3)

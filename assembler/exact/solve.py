@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from assembler.exact.grammar import Chart, fold_nested, root
 from assembler.exact.graph import build_graph
+from assembler.exact.lower_bound import lower_bound
 from assembler.exact.optimum import Search, search_optimum
 from assembler.exact.traceback import trace_pairs
 from assembler.folding.clashes import unmet_constraint
@@ -64,11 +65,13 @@ def try_to_solve(problem: Problem, deadline: Deadline) -> Solution | None:
         if search
         else trace_pairs(molecule, chart, root(chart), lambda _: [])
     )
+    bound = lower_bound(molecule, search, deadline) if stopped_by else 0
     prediction = prediction_of(
         problem,
         Structure(molecule.length, pairs),
         energy,
         nested.best[root(nested)],
         proven=not stopped_by,
+        lower_bound=bound,
     )
     return Solution(prediction, molecule, nested, search, stopped_by)

@@ -1,5 +1,6 @@
 """The topology of a structure: its knots, each with a word, a genus and Nc."""
 
+import re
 from dataclasses import dataclass
 from string import ascii_uppercase
 
@@ -11,6 +12,13 @@ from energy.structures.structure import Structure, as_structure
 MAX_LENGTH = 1_000_000
 
 _COMMON_NAMES = {"ABAB": "H-type", "ABACBC": "kissing hairpins", "ABCDCADB": "HDV-like"}
+_SPELLINGS = {
+    "ABAB": "h(type)?(pseudoknot|knot)?",
+    "ABACBC": "k(type)?|kissing(hairpins?|loops?)?",
+    "ABCDCADB": "hdv(like|fold|ribozyme)?",
+    "ABCABC": "l(type)?",
+    "ABCADBCD": "m(type)?",
+}
 
 
 @dataclass(frozen=True)
@@ -74,6 +82,27 @@ def describe_knot(pairs: list[diagram.Pair]) -> Knot:
     return Knot(
         "".join(word), topology.genus(arcs), topology.crossing_number(arcs), pairs[0][0], stop
     )
+
+
+def check_word(knot: object) -> str:
+    """Return the word of a knot, from any lettering of it or from its common name."""
+    key = re.sub(r"[^a-z0-9]", "", knot.lower()) if isinstance(knot, str) else ""
+    if named := next(
+        (word for word, names in _SPELLINGS.items() if re.fullmatch(names, key)), None
+    ):
+        return named
+    if key.isalpha() and all(key.count(letter) == 2 for letter in key):
+        found = classify(diagram_of(key)).knots
+        if len(found) == 1 and len(found[0].word) == len(key):
+            return found[0].word
+    raise InputError(
+        f"knot is {knot!r:.60}, but must be one of {', '.join(_COMMON_NAMES.values())}, or a word "
+        "such as ABACBC: each letter twice, all joined by crossings, and no two running parallel"
+    )
+
+
+def diagram_of(word: str) -> Structure:
+    return Structure(len(word), {(word.index(letter), word.rindex(letter)) for letter in word})
 
 
 def band_letter(band: int) -> str:

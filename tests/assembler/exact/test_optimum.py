@@ -207,7 +207,7 @@ def test_ambiguous_bases_stay_unpaired_with_one_warning():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"sequence": "A" * 201, "method": "exact"}, "201 nt.*at most 200"),
+        ({"sequence": "A" * 501, "method": "exact"}, "501 nt.*at most 500"),
         ({"sequence": "A" * 1001}, "1,001 nt.*scan"),
         ({"max_genus": -1}, "max_genus is -1"),
         ({"time_limit": math.nan}, "time_limit is nan"),

@@ -1,0 +1,98 @@
+"""An energy that no structure can beat, for answers that are not proven."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from assembler.exact.assembly import Space, overhead
+from assembler.exact.bound import BLOCK, fill_tilings, list_fillers
+from assembler.exact.grammar import KNOT, fill_row, list_knot_stops, node, root
+from assembler.exact.optimum import Search, extend_bound
+from assembler.exact.prices import Pieces, Tuning, stem_price
+from assembler.folding.deadline import Deadline, OutOfBudget
+from assembler.kernels.compiler import kernel
+from assembler.kernels.molecule import Molecule, clip
+from energy.thermo import formulas
+from energy.thermo.tables import INFINITE, PAIR_TYPE
+
+_GRACE = 0.5  # seconds past the time limit
+
+
+def lower_bound(molecule: Molecule, search: Search | None, deadline: Deadline) -> int:
+    """Finish the pass with the bound in place of the search. That uses up the search's tables."""
+    coarse, deadline = _pair_by_pair(molecule), Deadline(deadline.remaining, grace=_GRACE)
+    if search is None:
+        return coarse
+    chart = search.space.chart
+    chart = chart._replace(best=chart.best.copy(), knot_stops=chart.knot_stops.copy())
+    with suppress(OutOfBudget):
+        for start in range(search.reached, -1, -1):
+            deadline.check()
+            _relax(search.space._replace(chart=chart), search.pieces, search.tuning, start)
+        return max(coarse, int(chart.best[root(chart)]))
+    return coarse
+
+
+@kernel
+def _relax(space: Space, pieces: Pieces, tuning: Tuning, i: int) -> None:
+    """Let each knot that starts at i cost only its cheapest tiling."""
+    molecule, chart = space.molecule, space.chart
+    fill_row(molecule, chart, i, i)
+    extend_bound(space, pieces, tuning, i, 0)
+    least = overhead(space, 1, 0, 1, 1) - stem_price(molecule.tables)
+    for j in range(i + 1, chart.width):
+        relaxed = least + space.openings.segment[i, j] + formulas.reach(molecule.tables, j - i)
+        chart.best[node(chart, KNOT, i, j)] = clip(relaxed)
+    list_knot_stops(chart, i)
+    fill_row(molecule, chart, i, i)
+    list_fillers(molecule, chart, pieces, i)
+    fill_tilings(molecule, space.library, pieces, space.bound, i // BLOCK, i)
+
+
+def _pair_by_pair(molecule: Molecule) -> int:
+    """Each base takes half of the best that any pair of it could gain, whatever the others do.
+
+    A pair stacks on the next, or ends its helix. It then stands for all that a helix can gain
+    besides: the loop that it closes, its place as a branch, and its share of a knot.
+    """
+    tables, strand, length = molecule.tables, molecule.strand, molecule.length
+
+    def gain(*values: object) -> int:
+        return min(0, *(int(np.min(value)) for value in values))  # type: ignore[call-overload]
+
+    mismatch = gain(tables.mismatch_interior, tables.mismatch_1xn, tables.mismatch_2x3)
+    loop = gain(
+        tables.hairpin.min() + gain(tables.mismatch_hairpin, tables.loop_end),
+        tables.special_hairpin + strand.special.min(),
+        tables.bulge.min() + gain(tables.stack, 2 * tables.loop_end),
+        tables.interior.min() + gain(tables.asymmetry) + 2 * mismatch,
+        tables.interior_1x1, tables.interior_1x2, tables.interior_2x2,
+        tables.multiloop_closing + gain(tables.multiloop_stem),
+    )  # fmt: skip
+    in_knot = (
+        2 * gain(tables.stem_end)
+        + gain(tables.knot_in_knot, tables.knot_in_loop)
+        + sum(
+            map(
+                gain,
+                (
+                    tables.flush,
+                    tables.stem_loop,
+                    tables.band_cut,
+                    tables.extra_stem,
+                    tables.knot_start,
+                ),
+            )
+        )
+    )
+    ending = loop + gain(tables.exterior_stem, tables.multiloop_stem, in_knot)
+    kinds = PAIR_TYPE[strand.codes[:length]][:, strand.codes[:length]]
+    probing = np.add.outer(strand.probing, strand.probing)
+    stacks = tables.stack[kinds[:-1, 1:], kinds.T[1:, :-1]] + probing[:-1, 1:] + probing[1:, :-1]
+    pairs = np.full((length, length), ending)
+    pairs[:-1, 1:] = np.minimum(ending, np.where(molecule.can_pair[1:, :-1], stacks, INFINITE))
+    pairs += gain(tables.stem_gc, tables.stem_au, tables.stem_gu)
+    pairs += strand.pair_energies if len(strand.pair_energies) else 0
+    pairs = np.where(molecule.can_pair, pairs, 0)
+    best = np.minimum(2 * gain(tables.multiloop_base), np.minimum(pairs, pairs.T).min(axis=1))
+    return int(best.sum() // 2)
