@@ -1,6 +1,7 @@
 """Structures out of a forest: drawn by their weights, or listed by their energies."""
 
 import heapq
+import math
 from collections.abc import Iterator
 from functools import cache
 from itertools import count
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from assembler.folding.deadline import Deadline
 from assembler.kernels.compiler import helper, kernel
 from assembler.kernels.molecule import widen
 from assembler.kernels.randomness import RandomState, random_state, uniform
@@ -22,18 +24,37 @@ _SAMPLES_PER_CALL = 5000
 
 
 def draw(
-    forest: Forest, sums: Sums, number: int, seed: int, condition: int = ANY
+    forest: Forest,
+    sums: Sums,
+    number: int,
+    seed: int,
+    condition: int = ANY,
+    *,
+    knots_only: bool = False,
 ) -> NDArray[np.int16]:
-    """Return one row a sample, with j at place i for each of its pairs and −1 elsewhere."""
+    """Return one row a sample, with j at place i for each of its pairs and −1 elsewhere.
+
+    `knots_only` stops wherever no further knot can lie, which leaves one pair of each stem.
+    """
     samples = np.full((number, forest.width - 1), -1, np.int16)
     waiting, state = np.empty((4 * forest.width, 2), np.int64), random_state(seed)
     for start in range(0, number, _SAMPLES_PER_CALL):
-        _draw(forest, sums, condition, state, waiting, samples[start : start + _SAMPLES_PER_CALL])
+        if start and not Deadline(math.inf).remaining:
+            return samples[:start]
+        _draw(
+            forest,
+            sums,
+            condition,
+            knots_only,
+            state,
+            waiting,
+            samples[start : start + _SAMPLES_PER_CALL],
+        )
     return samples
 
 
-def ranked(forest: Forest, sums: Sums) -> Iterator[tuple[int, Structure]]:
-    """Yield every derivation with its energy, the best first, doing work only as it is read.
+def ranked(forest: Forest, sums: Sums, ceiling: int, limit: int) -> Iterator[tuple[int, Structure]]:
+    """Yield at most `limit` derivations of at most `ceiling`, the best first, each as it is read.
 
     A candidate is a derivation up to one node, and the rank of the edge to take there; best edges
     complete it. Each choice on the way makes one new candidate, with the next edge in its place.
@@ -52,13 +73,20 @@ def ranked(forest: Forest, sums: Sums) -> Iterator[tuple[int, Structure]]:
     age = count()
     candidates: list[tuple[int, int, int, Any, tuple[int, ...]]]
     candidates = [(int(sums.least[-1]), next(age), 0, (len(forest.pair) - 1, None), ())]
-    while candidates:
+    pair_of = cache(lambda pair: divmod(pair, forest.width))
+    for left in range(limit, 0, -1):
+        if len(candidates) > left + max(1000, left // 2):
+            candidates = heapq.nsmallest(left, candidates)
+            ceiling = candidates[-1][0]
+        if not candidates:
+            return
         energy, _, rank, waiting, pairs = heapq.heappop(candidates)
         while waiting:
             edges, excess = options(waiting[0])
             if rank + 1 < len(edges):
                 dearer = energy + int(excess[rank + 1] - excess[rank])
-                heapq.heappush(candidates, (dearer, next(age), rank + 1, waiting, pairs))
+                if dearer <= ceiling:
+                    heapq.heappush(candidates, (dearer, next(age), rank + 1, waiting, pairs))
             (node, waiting), edge, rank = waiting, edges[rank], 0
             if forest.pair[node] >= 0:
                 pairs += (int(forest.pair[node]),)
@@ -66,7 +94,7 @@ def ranked(forest: Forest, sums: Sums) -> Iterator[tuple[int, Structure]]:
                 forest.first_tail[edge] : forest.first_tail[edge + 1]
             ].tolist():
                 waiting = tail, waiting
-        yield energy, Structure(forest.width - 1, [divmod(pair, forest.width) for pair in pairs])
+        yield energy, Structure(forest.width - 1, map(pair_of, pairs))
 
 
 @kernel
@@ -74,6 +102,7 @@ def _draw(
     forest: Forest,
     sums: Sums,
     condition: int,
+    knots_only: bool,
     state: RandomState,
     waiting: Integers,
     samples: NDArray[np.int16],
@@ -86,6 +115,8 @@ def _draw(
             if pair >= 0:
                 samples[sample, pair // forest.width] = pair % forest.width
             wanted = ANY if pair == IS_KNOT else waiting[size, 1]
+            if knots_only and (wanted == NESTED or sums.knotted[node] == 0):
+                continue
             if wanted == ANY:
                 edge, first_knotted = _draw_edge(forest, sums, node, uniform(state)), -1
             else:

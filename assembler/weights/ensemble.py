@@ -1,56 +1,70 @@
 """The exact method's ensemble: all nested structures, and the knots within a growing window."""
 
 import math
-from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import count, islice, takewhile
 
 import numpy as np
 
-from assembler.exact.fragments import NO_FRAGMENTS, Chains
-from assembler.exact.graph import build_graph
+from assembler.exact.fragments import NO_FRAGMENTS, Chains, library_of
+from assembler.exact.graph import build_graph, graph_of
 from assembler.exact.knots import new_knots
+from assembler.exact.sieve import needed_fragments
 from assembler.exact.solve import Solution, solve
 from assembler.exact.stacks import link_stacks
 from assembler.exact.window import search_window
 from assembler.folding.confidence import HEAT, Shares
-from assembler.folding.deadline import Deadline, OutOfBudget
+from assembler.folding.deadline import Deadline, OutOfBudget, in_time
 from assembler.folding.problem import Problem
 from assembler.folding.results import Ensemble, WeightedStructure, structures_of
 from assembler.weights import derivations
 from assembler.weights.forest import Forest, grow_forest
-from assembler.weights.sums import Sums, free_energy, pair_probabilities, sum_inside
-from energy import InputError, Structure, classify
-from energy.errors import warn
-from energy.thermo.tables import in_hundredths, thermal_energy
+from assembler.weights.shapes import count_topologies
+from assembler.weights.sums import (
+    Floats,
+    Sums,
+    free_energy,
+    pair_probabilities,
+    sum_inside,
+    sum_outside,
+)
+from assembler.weights.tail import knot_excess, knot_shares, needed_window
+from energy import InputError, Structure
+from energy.errors import collecting_warnings, warn
+from energy.thermo.tables import Integers, in_hundredths, thermal_energy
 
-FIRST_WINDOW, WINDOW_STEP = 4.0, 2.0
-CONVERGED_GROWTH = 0.01
-TOPOLOGY_SAMPLES = 2000
+FIRST_WINDOW, WINDOW_STEP = 5.0, 2.0
+_WORTH_SIEVING = 500_000  # the steps of a search about double with each kcal/mol of its window
+MOST_LISTED = 100_000  # about 500 MB
+TOPOLOGY_SAMPLES, _FEWEST_SAMPLES = 2000, 200
 
 
-def exact_ensemble(problem: Problem, deadline: Deadline) -> Ensemble:
-    window = problem.window
-    solution = solve(problem, deadline)
+def exact_ensemble(problem: Problem, solution: Solution, deadline: Deadline) -> Ensemble:
+    wanted = problem.window if solution.molecule.max_genus else math.inf
     weights, converged = None, False
     try:
-        for width in _windows(window if solution.molecule.max_genus else math.inf):
-            before = weights.free_energy if weights else math.inf
+        # A given window is reached by way of a narrow one, to fall back on.
+        width = FIRST_WINDOW if wanted is None or wanted > FIRST_WINDOW + WINDOW_STEP else wanted
+        while True:
             weights = weigh_window(problem, solution, width, deadline)
-            growth = (before - weights.free_energy) / thermal_energy(problem.model)
-            converged = width == math.inf or growth < math.log1p(CONVERGED_GROWTH)
-            if converged and window is None:
+            needed = width if weights.window == math.inf else weights.needed_window()
+            converged = needed <= width
+            if weights.window == math.inf or (converged if wanted is None else width == wanted):
                 break
+            width = needed if wanted is None else wanted
     except (OutOfBudget, MemoryError) as error:
         limit = error if isinstance(error, OutOfBudget) else "the end of memory"
-        weights, converged = weights or _weigh_found(problem, solution), False
+        try:
+            weights, converged = weights or _weigh_found(problem, solution), False
+        except OutOfBudget as reason:
+            raise MemoryError(
+                f"the exact ensemble passes {reason}; use the monte-carlo method"
+            ) from None
         weights.may_widen = False
         if solution.prediction.proven:
             warn(f"the ensemble reached {limit} before it converged")
-    assert weights is not None
-    pairs = pair_probabilities(weights.forest, weights.sums)
+    weights.excess = None
+    pairs = pair_probabilities(weights.forest, weights.visits)
     return Ensemble(
         solution.prediction,
         converged,
@@ -61,14 +75,6 @@ def exact_ensemble(problem: Problem, deadline: Deadline) -> Ensemble:
     )
 
 
-def _windows(window: float | None) -> Iterator[float]:
-    """A given window is reached by way of a narrow one to fall back on, and one to compare with."""
-    if window is None:
-        return count(FIRST_WINDOW, WINDOW_STEP)
-    steps = {min(FIRST_WINDOW, window - WINDOW_STEP), window - WINDOW_STEP, window}
-    return iter(sorted(step for step in steps if step >= 0))
-
-
 def weigh_window(
     problem: Problem, solution: Solution, window: float, deadline: Deadline
 ) -> "ForestWeights":
@@ -77,10 +83,17 @@ def weigh_window(
     if solution.search is None:
         return _weigh_found(problem, solution)
     graph = build_graph(solution.molecule, solution.nested, window, deadline)
-    chart, knots = search_window(solution.search, graph, in_hundredths(window), deadline)
-    return ForestWeights(
-        problem, grow_forest(solution.molecule, chart, knots, graph.library, graph.chains), window
+    if solution.search.steps * 2 ** min(window, 40) > _WORTH_SIEVING:
+        is_needed = needed_fragments(
+            solution.search, graph.library, in_hundredths(window), deadline
+        )
+        chains = graph.chains._replace(step_of=graph.chains.step_of[is_needed])
+        graph = graph_of(*library_of(chains, solution.nested.width))
+    chart, knots, outside = search_window(solution.search, graph, in_hundredths(window), deadline)
+    forest = grow_forest(
+        solution.molecule, chart, knots, graph.library, graph.chains, outside.energy
     )
+    return ForestWeights(problem, forest, window, excess=knot_excess(chart, knots, outside.energy))
 
 
 def _weigh_found(problem: Problem, solution: Solution) -> "ForestWeights":
@@ -104,10 +117,22 @@ class ForestWeights:
     forest: Forest
     window: float
     may_widen: bool = True
+    excess: Integers | None = (
+        None  # by knot, in the forest's order: its best structure less the best
+    )
 
     @cached_property
     def sums(self) -> Sums:
         return sum_inside(self.forest, thermal_energy(self.problem.model))
+
+    @cached_property
+    def visits(self) -> Floats:
+        return sum_outside(self.forest, self.sums)
+
+    def needed_window(self) -> float:
+        assert self.excess is not None
+        shares = knot_shares(self.forest, self.sums, self.visits)
+        return needed_window(self.excess, shares, self.window, thermal_energy(self.problem.model))
 
     @cached_property
     def free_energy(self) -> float:
@@ -119,17 +144,21 @@ class ForestWeights:
         nested, knotted = float(self.sums.nested[-1]), float(self.sums.knotted[-1])
         estimates = {"nested": (min(1.0, nested), 0.0)} if nested else {}
         if knotted:
+            # Where knots are rare, fewer samples leave no larger an error.
+            count = int(np.clip(20 * knotted * TOPOLOGY_SAMPLES, _FEWEST_SAMPLES, TOPOLOGY_SAMPLES))
             samples = derivations.draw(
-                self.forest, self.sums, TOPOLOGY_SAMPLES, self.problem.seed, derivations.KNOTTED
+                self.forest,
+                self.sums,
+                count,
+                self.problem.seed,
+                derivations.KNOTTED,
+                knots_only=True,
             )
-            labels: Counter[str] = Counter()
-            for structure, times in Counter(structures_of(samples)).items():
-                labels[classify(structure).label] += times
-            for label, times in labels.items():
+            for label, times in count_topologies(samples).items():
                 # One more hit and one more miss keep the error above zero when all samples agree.
-                share = (times + 1) / (TOPOLOGY_SAMPLES + 2)
-                error = knotted * math.sqrt(share * (1 - share) / TOPOLOGY_SAMPLES)
-                estimates[label] = min(1.0, knotted * times / TOPOLOGY_SAMPLES), error
+                share = (times + 1) / (count + 2)
+                error = knotted * math.sqrt(share * (1 - share) / count)
+                estimates[label] = min(1.0, knotted * times / count), error
         return estimates
 
     @property
@@ -138,7 +167,9 @@ class ForestWeights:
 
     def heated(self) -> Shares:
         sums = sum_inside(self.forest, HEAT * thermal_energy(self.problem.model))
-        return Shares(pair_probabilities(self.forest, sums), float(sums.knotted[-1]))
+        return Shares(
+            pair_probabilities(self.forest, sum_outside(self.forest, sums)), float(sums.knotted[-1])
+        )
 
     def probability(self, structure: Structure) -> float:
         problem = self.problem
@@ -151,24 +182,30 @@ class ForestWeights:
         )
 
     def sample(self, count: int, seed: int) -> list[Structure]:
-        return structures_of(derivations.draw(self.forest, self.sums, count, seed))
+        rows = derivations.draw(self.forest, self.sums, count, seed)
+        return structures_of(in_time(rows, Deadline(math.inf), "samples"))
 
     def structures(self, within: float, limit: int | None) -> list[WeightedStructure]:
-        found = self._best(within, limit)
-        if not self._is_complete(found, within, limit):
+        deadline = Deadline(self.problem.time_limit)
+        most = MOST_LISTED + 1 if limit is None else min(limit, MOST_LISTED + 1)
+        found = self._best(within, most, deadline)
+        if not self._is_complete(found, within, most):
             try:
-                found = self._widen_for(within, limit)
+                found = self._widen_for(within, most, deadline)
             except OutOfBudget as reason:
                 warn(f"the list of structures may have gaps: it reached {reason}")
+        if len(found) > MOST_LISTED:
+            warn(f"the list of structures stops at its limit of {MOST_LISTED:,}")
         return [
             WeightedStructure(structure, energy / 100, self._weight_of(energy / 100))
-            for energy, structure in found
+            for energy, structure in found[:MOST_LISTED]
         ]
 
-    def _best(self, within: float, limit: int | None) -> list[tuple[int, Structure]]:
-        ceiling = self.sums.least[-1] + in_hundredths(within)
-        ranked = derivations.ranked(self.forest, self.sums)
-        return list(islice(takewhile(lambda entry: entry[0] <= ceiling, ranked), limit))
+    def _best(self, within: float, limit: int, deadline: Deadline) -> list[tuple[int, Structure]]:
+        ceiling = int(self.sums.least[-1]) + in_hundredths(within)
+        # Some of the time is left for whoever writes the list out.
+        ranked = derivations.ranked(self.forest, self.sums, ceiling, limit)
+        return list(in_time(ranked, Deadline(deadline.remaining / 2), "structures"))
 
     def _is_complete(
         self, found: list[tuple[int, Structure]], within: float, limit: int | None
@@ -177,18 +214,18 @@ class ForestWeights:
             return True
         return len(found) == limit and found[-1][0] - found[0][0] <= 100 * self.window
 
-    def _widen_for(self, within: float, limit: int | None) -> list[tuple[int, Structure]]:
+    def _widen_for(
+        self, within: float, limit: int, deadline: Deadline
+    ) -> list[tuple[int, Structure]]:
         """Search again, with a window no wider than `limit` structures need."""
         if not self.may_widen:
             raise OutOfBudget("the same limit as the ensemble")
-        deadline = Deadline(self.problem.time_limit)
-        solution, window = solve(self.problem, deadline), self.window
+        with collecting_warnings():
+            solution, window = solve(self.problem, deadline), self.window
         while True:
-            window = min(
-                within, window + max(WINDOW_STEP, window / 4) if window < 50 and limit else within
-            )
+            window = min(within, window + max(WINDOW_STEP, window / 4) if window < 50 else within)
             wider = weigh_window(self.problem, solution, window, deadline)
-            if wider._is_complete(found := wider._best(within, limit), within, limit):
+            if wider._is_complete(found := wider._best(within, limit, deadline), within, limit):
                 return found
 
     def _weight_of(self, energy: float) -> float:

@@ -48,8 +48,15 @@ class _Stems(NamedTuple):
 
 
 def grow_forest(
-    molecule: Molecule, chart: Chart, knots: Knots, library: Library, chains: Chains
+    molecule: Molecule,
+    chart: Chart,
+    knots: Knots,
+    library: Library,
+    chains: Chains,
+    outside: Energies | None = None,
 ) -> Forest:
+    """Nodes with an impossible `outside` energy are in no structure, and are left out."""
+    outside = np.zeros_like(chart.best) if outside is None else outside
     count = int(knots.total[0])
     arms = knots.arms[: knots.first_arm[count]]
     is_used = np.zeros(2 * len(library.energy), bool)
@@ -80,7 +87,18 @@ def grow_forest(
         )
         number = np.full(len(chart.best), _ABSENT, np.int32)
         _add_stems(forest, chains.stacks, stems)
-        _add_chart(forest, molecule, chart, library, knots, by_node, first_knot, stems.node, number)
+        _add_chart(
+            forest,
+            molecule,
+            chart,
+            library,
+            knots,
+            by_node,
+            first_knot,
+            stems.node,
+            outside,
+            number,
+        )
         if not forest.sizes[_OVERFLOW]:
             return _trimmed(forest, int(number[grammar.root(chart)]) + 1)
         spare *= 3
@@ -144,6 +162,7 @@ def _add_chart(
     by_node: Integers,
     first_knot: Integers,
     stem_node: Indices,
+    outside: Energies,
     number: Indices,
 ) -> None:
     """Add every node of the chart that has a derivation. `number` receives their new numbers."""
@@ -151,6 +170,9 @@ def _add_chart(
         for kind in range(PAIRED, KINDS):
             for j in range(i, chart.width):
                 old = grammar.node(chart, kind, i, j)
+                # The outside pass stops before the empty spans at the 3′ end.
+                if outside[old] > IMPOSSIBLE and i < molecule.length:
+                    continue
                 for knot in by_node[first_knot[old] : first_knot[old + 1]]:
                     _add_knot(forest, chart, library, knots, knot, stem_node, number)
                 if grammar.exists(molecule, kind, i, j):

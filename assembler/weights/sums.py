@@ -19,6 +19,7 @@ from assembler.weights.forest import IS_KNOT, Forest
 from energy.thermo.tables import INFINITE, Integers
 
 Floats = NDArray[np.float64]
+_TABULATED = 3000  # Boltzmann factors, by energy in 0.01 kcal/mol
 
 
 @by_address
@@ -34,7 +35,9 @@ class Sums(NamedTuple):
 def sum_inside(forest: Forest, thermal_energy: float) -> Sums:
     nodes, edges = len(forest.pair), len(forest.energy)
     sums = Sums._make([np.empty(nodes, np.int64), *map(np.zeros, [nodes] * 3 + [edges] * 2)])
-    _inside(forest, sums, 100 * thermal_energy)
+    _inside(
+        forest, sums, 100 * thermal_energy, np.exp(np.arange(_TABULATED) / -(100 * thermal_energy))
+    )
     return sums
 
 
@@ -42,10 +45,15 @@ def free_energy(sums: Sums, thermal_energy: float) -> float:
     return float(sums.least[-1] / 100 - thermal_energy * math.log(sums.weight[-1]))
 
 
-def pair_probabilities(forest: Forest, sums: Sums) -> Floats:
+def sum_outside(forest: Forest, sums: Sums) -> Floats:
+    """By node, the probability that a derivation passes through it."""
     visits = np.zeros(len(forest.pair))
     visits[-1] = 1
     _outside(forest, sums, visits)
+    return visits
+
+
+def pair_probabilities(forest: Forest, visits: Floats) -> Floats:
     forms_pair = forest.pair >= 0
     upper = np.bincount(forest.pair[forms_pair], visits[forms_pair], forest.width**2)
     upper = upper.reshape(forest.width, forest.width)[:-1, :-1]
@@ -53,7 +61,7 @@ def pair_probabilities(forest: Forest, sums: Sums) -> Floats:
 
 
 @kernel
-def _inside(forest: Forest, sums: Sums, thermal_energy: float) -> None:
+def _inside(forest: Forest, sums: Sums, thermal_energy: float, factors: Floats) -> None:
     for node in range(len(forest.pair)):
         edges = range(forest.first_edge[node], forest.first_edge[node + 1])
         least = INFINITE
@@ -66,7 +74,10 @@ def _inside(forest: Forest, sums: Sums, thermal_energy: float) -> None:
             sums.share[edge], sums.share_so_far[edge] = weight, energy
         total = 0.0
         for edge in edges:
-            sums.share[edge] *= math.exp((least - sums.share_so_far[edge]) / thermal_energy)
+            excess = int(sums.share_so_far[edge]) - least
+            sums.share[edge] *= (
+                factors[excess] if excess < len(factors) else math.exp(-excess / thermal_energy)
+            )
             total += sums.share[edge]
         sums.least[node], sums.weight[node] = least, total
         so_far = 0.0
