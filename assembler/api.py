@@ -15,6 +15,7 @@ from assembler.folding.deadline import Deadline, OutOfBudget
 from assembler.folding.problem import (
     DEFAULT_TIME_LIMIT,
     EXACT,
+    MONTE_CARLO,
     Problem,
     check_options,
     check_problem,
@@ -22,6 +23,7 @@ from assembler.folding.problem import (
 from assembler.folding.results import Ensemble, Prediction
 from energy import InputError
 from energy.errors import check_number
+from energy.structures.classification import check_word
 from energy.thermo.model import ModelLike
 
 if TYPE_CHECKING:
@@ -43,13 +45,16 @@ def predict(
     method: str = "auto",
     time_limit: float = DEFAULT_TIME_LIMIT,
     seed: int = 0,
+    knot: str | None = None,
 ) -> Prediction:
     """Find the structure of least energy, with knots of any topology.
 
     `max_genus` caps each knot's genus. `constraint` has `.` for a free base, `x` for an unpaired
     one, `|` for a paired one and brackets for forced pairs. `shape` has one reactivity a base.
-    `method` is `exact` (up to 200 nt), `monte-carlo` (up to 1,000) or `auto`. After `time_limit`
+    `method` is `exact` (up to 500 nt), `monte-carlo` (up to 1,000) or `auto`. After `time_limit`
     seconds the best structure so far is returned, unproven.
+
+    `knot` asks for the best structure with a knot of this word or common name.
 
     Evidence adds an energy to each pair: `alignment` (aligned rows, one of them the sequence),
     `homologs` (unaligned), `probing` (reactivities by reagent: 1M7, 2A3 or DMS), `pair_energies`
@@ -58,6 +63,10 @@ def predict(
     >>> predict("GGCGCGGCACCGUCCGCGGAACAAACGG", model="paper")
     <Prediction ..(((((..[[[[)))))......]]]] -12.58 kcal/mol, ABAB, exact, proven>
     """
+    word = None if knot is None else check_word(knot)
+    if word and method == MONTE_CARLO:
+        raise InputError(f"knot is {knot!r}, but the monte-carlo method cannot keep to a topology")
+    method = EXACT if word and method == "auto" else method
     options = check_options(
         model=model, max_genus=max_genus, method=method, time_limit=time_limit, seed=seed
     )
@@ -70,17 +79,13 @@ def predict(
         pair_energies,
         pair_prior,
     )
-    return best_of(problem, deadline)
+    if word is None:
+        from assembler.methods import best_of
 
+        return best_of(problem, deadline)
+    from assembler.exact.chosen import Chooser
 
-def best_of(problem: Problem, deadline: Deadline) -> Prediction:
-    if problem.method == EXACT:
-        from assembler.exact.solve import solve
-
-        return solve(problem, deadline).prediction
-    from assembler.sampler.solve import sample_optimum
-
-    return sample_optimum(problem, deadline).prediction
+    return Chooser(problem, deadline).best_with(word, deadline)
 
 
 def boltzmann(
@@ -126,13 +131,9 @@ def boltzmann(
         pair_energies,
         pair_prior,
     )
-    if problem.method == EXACT:
-        from assembler.weights.ensemble import exact_ensemble
+    from assembler.methods import ensemble_of
 
-        return exact_ensemble(problem, deadline)
-    from assembler.sampler.ensemble import sampled_ensemble
-
-    return sampled_ensemble(problem, deadline)
+    return ensemble_of(problem, deadline)
 
 
 def compatibility_graph(

@@ -47,7 +47,7 @@ def extend_candidates(
         problem = check_problem(
             reference.sequence, None, None, check_options(model=model, seed=seed)
         )
-        found = _exact_rivals(problem) if problem.method == EXACT else _sampled_rivals(problem)
+        found = _exact_rivals(problem) if _is_short(problem) else _sampled_rivals(problem)
         if known is None:
             found += _like_reference(problem, reference.structure)
     seen = known.seen if known else frozenset()
@@ -66,6 +66,10 @@ def extend_candidates(
         )
         counts = sparse.vstack([known.counts, counts], "csr")
     return Candidates(seen | set(map(hash, new)), energy, counts, f1, knotted)
+
+
+def _is_short(problem: Problem) -> bool:
+    return problem.method == EXACT and not problem.may_sample
 
 
 def _exact_rivals(problem: Problem) -> list[Structure]:
@@ -103,7 +107,7 @@ def _like_reference(problem: Problem, reference: Structure) -> list[Structure]:
     with suppress(InputError, TimeoutError):
         if evaluate(problem.sequence, helices, model=problem.model).admissible:
             found.append(helices)
-        if problem.method == EXACT:
+        if _is_short(problem):
             # The middle pair of each helix leaves its ends free to meet the steric rule.
             middles = Structure(
                 len(helices), [helix[len(helix) // 2] for helix in diagram.helices(helices.pairs)]

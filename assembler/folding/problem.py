@@ -14,7 +14,8 @@ from energy.thermo.tables import check_shape, values_for
 
 EXACT, MONTE_CARLO = "exact", "monte-carlo"
 METHODS = ("auto", EXACT, MONTE_CARLO)
-MAX_LENGTH = {EXACT: 200, MONTE_CARLO: 1000}
+MAX_LENGTH = {EXACT: 500, MONTE_CARLO: 1000}
+_ALWAYS_EXACT, _LONGEST_TRIED = 200, 450
 DEFAULT_TIME_LIMIT = 60.0
 
 
@@ -36,6 +37,7 @@ class Problem(Options):
     constraint: str | None
     shape: tuple[float, ...] | None
     evidence: Evidence | None = None
+    may_sample: bool = False  # whether Monte Carlo takes over from a search that is too hard
 
     @property
     def pair_energies(self) -> Floats | None:
@@ -101,12 +103,13 @@ def check_problem(
         sequence=sequence,
         constraint=constraint,
         shape=shape,
+        may_sample=options.method == "auto" and method == EXACT and len(sequence) > _ALWAYS_EXACT,
     )
 
 
 def _choose_method(method: str, length: int) -> str:
     if method == "auto":
-        method = EXACT if length <= MAX_LENGTH[EXACT] else MONTE_CARLO
+        method = EXACT if length <= _LONGEST_TRIED else MONTE_CARLO
     if length > MAX_LENGTH[method]:
         other = "use the monte-carlo method or " if length <= MAX_LENGTH[MONTE_CARLO] else "use "
         raise InputError(

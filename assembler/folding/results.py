@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from assembler.folding import confidence as trust
-from assembler.folding.problem import Problem
+from assembler.folding.problem import EXACT, MONTE_CARLO, Problem
 from energy import Model, Structure, Topology, classify
 from energy.errors import check_integer, check_number
 from energy.structures.structure import as_structure, from_partners, partners
@@ -31,6 +31,8 @@ class Prediction:
     model: Model
     _problem: Problem | None = field(default=None, compare=False)
     nested_energy: float | None = field(default=None, compare=False)  # the best without a knot
+    lower_bound: float | None = field(default=None, compare=False)  # `energy` itself if proven
+    above_optimum: float | None = field(default=None, compare=False)  # only with `knot=`
 
     @property
     def evidence(self) -> dict[str, Any]:
@@ -68,6 +70,8 @@ class Prediction:
             "method": self.method,
             "model": self.model.name,
             "nested_energy": self.nested_energy,
+            "lower_bound": self.lower_bound,
+            "above_optimum": self.above_optimum,
             "evidence": ",".join(self.evidence),
             "evidence_energy": self.evidence_energy,
         }
@@ -126,7 +130,8 @@ class Ensemble:
 
     @property
     def method(self) -> str:
-        return self.mfe.method
+        """That of the weights, which may be sampled around a proven optimum."""
+        return MONTE_CARLO if self.free_energy is None else EXACT
 
     @property
     def pair_probabilities(self) -> NDArray[np.float64]:
@@ -226,11 +231,8 @@ class Ensemble:
 def base_confidence(ensemble: Ensemble, structure: Structure | None = None) -> NDArray[np.float64]:
     """The chance that each base is as in a structure, by default the best."""
     partner, matrix = np.array(partners(structure or ensemble.mfe.structure)), ensemble.confidence
-    return np.clip(
-        np.where(partner < 0, 1 - matrix.sum(axis=1), matrix[np.arange(len(partner)), partner]),
-        0,
-        1,
-    )
+    paired = matrix[np.arange(len(partner)), partner]
+    return np.asarray(np.where(partner < 0, 1 - matrix.sum(axis=1), paired).clip(0, 1))
 
 
 def _read_only(array: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -240,7 +242,14 @@ def _read_only(array: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def prediction_of(
-    problem: Problem, structure: Structure, energy: int, nested: int, *, proven: bool
+    problem: Problem,
+    structure: Structure,
+    energy: int,
+    nested: int,
+    *,
+    proven: bool,
+    lower_bound: int = 0,
+    optimum: int | None = None,
 ) -> Prediction:
     return Prediction(
         problem.sequence,
@@ -251,6 +260,8 @@ def prediction_of(
         problem.model,
         problem,
         None if nested > IMPOSSIBLE else int(nested) / 100,
+        int(energy if proven else lower_bound) / 100,
+        None if optimum is None else int(energy - optimum) / 100,
     )
 
 

@@ -11,7 +11,7 @@ from assembler.folding.problem import Problem
 from assembler.folding.results import Ensemble, WeightedStructure, structures_of
 from assembler.kernels.randomness import random_state
 from assembler.sampler.exchange import run_exchange
-from assembler.sampler.solve import sample_optimum
+from assembler.sampler.solve import Sampled
 from energy import Structure, classify
 from energy.errors import warn
 from energy.structures.structure import partners
@@ -21,9 +21,8 @@ AGREEMENT = 0.1  # the most by which two runs may differ on any pair's probabili
 _TOPOLOGY_SAMPLES, _BATCHES = 1000, 10
 
 
-def sampled_ensemble(problem: Problem, deadline: Deadline) -> Ensemble:
+def sampled_ensemble(problem: Problem, first: Sampled, deadline: Deadline) -> Ensemble:
     """The second run starts from the open chain, since two from one start could stick alike."""
-    first = sample_optimum(problem, deadline)
     open_chain = Structure(len(problem.sequence))
     second = run_exchange(
         first.molecule,

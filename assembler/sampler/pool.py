@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from assembler.exact.grammar import KNOT, fill_chart, fold_nested, node, root, split_node
+from assembler.exact.grammar import KNOT, fill_chart, fold_nested, new_chart, node, root, split_node
 from assembler.exact.graph import build_graph
 from assembler.exact.optimum import search_optimum
 from assembler.exact.traceback import trace_pairs
@@ -19,19 +19,22 @@ from assembler.sampler.scoring import ENERGY, new_scratch
 from energy import Structure
 from energy.structures import diagram
 from energy.structures.diagram import Pair
-from energy.thermo.tables import BEYOND_END, IMPOSSIBLE, Strand
+from energy.thermo.tables import BEYOND_END, IMPOSSIBLE, INFINITE, Strand
 
+_GRACE = 0.5  # seconds past the time limit
 _WINDOW, _STEP = 120, 40
 _PAUSES_PER_WINDOW = 12  # the effort is counted, not timed, so that a seed gives one result
 
 
 class KnotPool:
-    def __init__(self, molecule: Molecule) -> None:
-        self._molecule = molecule
-        self._chart = fold_nested(molecule)
-        self.nested_energy = int(self._chart.best[root(self._chart)])
+    def __init__(self, molecule: Molecule, deadline: Deadline | None = None) -> None:
+        self._molecule, self._chart = molecule, new_chart(molecule)
+        self._deadline = deadline and Deadline(deadline.remaining, grace=_GRACE)
+        self.is_whole = fill_chart(molecule, self._chart, self._chart.width, self._deadline)
+        self.nested_energy = int(self._chart.best[root(self._chart)]) if self.is_whole else INFINITE
         self._is_filled = True
         self._pairs_of: dict[int, list[Pair]] = {}
+        self._best = self._trace()
 
     def search_windows(self, deadline: Deadline) -> None:
         length = self._molecule.length
@@ -55,10 +58,19 @@ class KnotPool:
 
     def best(self) -> tuple[Structure, int] | None:
         """The best structure whose knots are all in the pool, if one meets the constraint."""
-        molecule, chart = self._molecule, self._chart
         if not self._is_filled:
-            fill_chart(molecule, chart, chart.width)
+            self.is_whole &= fill_chart(
+                self._molecule, self._chart, self._chart.width, self._deadline
+            )
             self._is_filled = True
+            if (found := self._trace()) and (
+                self.is_whole or not self._best or found[1] < self._best[1]
+            ):
+                self._best = found
+        return self._best
+
+    def _trace(self) -> tuple[Structure, int] | None:
+        molecule, chart = self._molecule, self._chart
         if chart.best[root(chart)] > IMPOSSIBLE:
             return None
         pairs = trace_pairs(molecule, chart, root(chart), self._pairs_of.__getitem__)

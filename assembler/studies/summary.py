@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from assembler.api import best_of
 from assembler.folding.deadline import Deadline
 from assembler.folding.problem import EXACT
 from assembler.folding.results import Ensemble, Prediction
@@ -14,6 +13,7 @@ from energy import Model, Structure, Topology
 from energy.structures import diagram
 from energy.thermo.model import changed_terms
 
+_QUICKLY_FOLDED = 200
 _LEAST_SAMPLED = 0.0005
 PROVEN = (
     '"Proven" means the least energy in this model, not the real fold; confidence estimates that.'
@@ -88,7 +88,13 @@ def best_nested(best: Prediction) -> Structure | None:
     """For a knotted prediction, its best rival without a knot, if one meets the constraint."""
     if best._problem is None or best.nested_energy is None or not best.topology.knots:
         return None
-    return best_of(replace(best._problem, max_genus=0, method=EXACT), Deadline(np.inf)).structure
+    if len(best.sequence) > _QUICKLY_FOLDED and not Deadline(np.inf).remaining:
+        return None
+    from assembler.exact.solve import solve
+
+    return solve(
+        replace(best._problem, max_genus=0, method=EXACT), Deadline(np.inf)
+    ).prediction.structure
 
 
 def settings_of(best: Prediction) -> dict[str, Any]:
@@ -116,6 +122,13 @@ def verdict(result: Prediction | Ensemble) -> list[str]:
         f"Best structure: {best.energy:.2f} kcal/mol, {status}",
         f"Topology: {describe_topology(best.topology)}",
     ]
+    if best.above_optimum is not None:
+        lines[0] = (
+            f"{lines[0].replace('structure', 'with this knot')}; "
+            f"{best.above_optimum:.2f} above the optimum"
+        )
+    if not best.proven and best.lower_bound is not None:
+        lines[0] += f"; none can be below {best.lower_bound:.2f}"
     if best.topology.knots and best.nested_energy is not None:
         gain = best.nested_energy - best.energy
         lines[-1] += (
