@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from numba import typeof, types
 from numba.core import cgutils
+from numba.core.imputils import impl_ret_borrowed
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     NativeValue,
@@ -58,7 +59,7 @@ def _load_field(context: Any, builder: Any, address: _Address, pointer: Any, nam
     value = builder.load(cgutils.gep_inbounds(builder, members, 0, address.fields.index(name)))
     # The tuple never changes during a call, so its fields can be read once, outside loops.
     value.set_metadata("invariant.load", builder.module.add_metadata([]))
-    return value
+    return impl_ret_borrowed(context, builder, address.members[address.fields.index(name)], value)
 
 
 register_model(_Address)(models.OpaqueModel)

@@ -16,18 +16,25 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numba.core.cpu
 from numba.core import event
 from numba.extending import register_jitable
 
 import energy
 from assembler.folding.deadline import Compilation
 from assembler.kernels.addresses import by_address
+from assembler.kernels.store import guard_cache
 from energy.thermo import formulas
 from energy.thermo.tables import Strand, Tables
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+# The first two are private to numba, and only make kernels faster.
+_OPTIONS: dict[str, Any] = {
+    name: value
+    for name, value in (("_nrt", False), ("no_cfunc_wrapper", True))
+    if hasattr(getattr(numba.core.cpu, "CPUTargetOptions", None), name)
+} | {"error_model": "numpy"}
 _COMPILED_FOLDERS = (
     Path(energy.__file__).with_name("thermo"),
     *(Path(__file__).parents[1] / name for name in ("kernels", "exact", "weights", "sampler")),
@@ -43,10 +50,8 @@ def kernel(function: Function) -> Function:
         compiled = numba.njit(cache=bool(folder), nogil=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = previous
-    # Before reading its cache numba imports its whole compiler, half of a short run's time.
-    # Kernels that never allocate need none of it. A numba without this method just starts slower.
-    if hasattr(store := getattr(compiled, "_cache", None), "_load_overload"):
-        store.load_overload = store._load_overload  # type: ignore[union-attr]
+    if folder and (store := getattr(compiled, "_cache", None)):
+        guard_cache(store, may_skip_start="_nrt" in _OPTIONS)
     return cast(Function, compiled)
 
 
@@ -65,7 +70,11 @@ def cache_folder() -> Path | None:
     for source in sorted(path for folder in _COMPILED_FOLDERS for path in folder.glob("*.py")):
         digest.update(source.read_bytes())
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    folder = Path(numba.config.CACHE_DIR or home, "genusfold", digest.hexdigest()[:16])
+    folder = Path(
+        numba.config.CACHE_DIR or home,
+        "genusfold",
+        f"numba-{numba.__version__}-{digest.hexdigest()[:16]}",
+    )
     try:
         folder.mkdir(parents=True, exist_ok=True)
         if os.access(folder, os.W_OK):
