@@ -6,9 +6,10 @@ GU=3, UG=4, AU=5, UA=6 and 7 for any other. Energies are integers in 0.01 kcal/m
 
 import tempfile
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from energy.errors import InputError
+from energy.errors import InputError, warn
 from energy.files import FilePath, text_lines
 
 PARAMETER_SETS = ("Turner2004", "Turner1999", "Andronescu2007", "Langdon2018")
@@ -39,10 +40,31 @@ def read_parameter_file(path: FilePath) -> str:
     if not any(line.replace(" ", "") == "#END" for line in lines):
         raise InputError(f"{path}, line {len(lines)}: a whole parameter file ends with '# END'")
     try:
+        for complaint in _complaints_about(text):
+            warn(f"{path}: ViennaRNA says: {complaint}")
         read_loop_tables(text, 37.0)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return text
+
+
+@lru_cache(maxsize=16)
+def _complaints_about(text: str) -> tuple[str, ...]:
+    import RNA
+
+    with _GLOBAL_PARAMETERS:
+        heard = _log(RNA)
+        heard.clear()
+        with _loaded(RNA, text):
+            return tuple(dict.fromkeys(heard))
+
+
+@cache
+def _log(RNA: Any) -> deque[str]:
+    """ViennaRNA's latest warnings, which it does not print. A listener cannot be removed again."""
+    heard: deque[str] = deque(maxlen=100)
+    RNA.log_cb_add(lambda event, _: heard.append(event["message"]))
+    return heard
 
 
 @lru_cache(maxsize=16)
