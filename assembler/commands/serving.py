@@ -9,7 +9,7 @@ from assembler.commands.messages import say
 from assembler.commands.outputs import Output
 from assembler.formats.record import Entry, Record
 from assembler.formats.writing import json_line, one_line, tsv_row
-from assembler.studies.screens import map_in_order
+from assembler.studies.pools import WorkerDied, map_in_order
 from energy import InputError
 from energy.errors import collecting_warnings
 
@@ -36,6 +36,10 @@ def serve(
 ) -> None:
     batches = _batches(iter(entries), _LARGEST_BATCH if executor else 1)
     for batch, results, crash in map_in_order(partial(_serve_batch, render), batches, executor):
+        if isinstance(crash, WorkerDied):
+            results = [
+                _serve_alone(render, numbered, executor, len(batch) > 1) for numbered in batch
+            ]
         if results is None:
             # Not the records' fault, so they must not be noted as finished.
             lost = OSError(f"{batch[0][1].place}: the worker failed: {crash!r}")
@@ -63,6 +67,17 @@ def _batches(entries: Iterator[Numbered], largest: int) -> Iterator[list[Numbere
         yield from filter(None, [batch])
         raise
     yield from filter(None, [batch])
+
+
+def _serve_alone(
+    render: Render, numbered: Numbered, executor: Executor | None, is_unsure: bool
+) -> Served:
+    """Of a batch that killed its worker, only the record that does so by itself fails."""
+    if is_unsure:
+        ((_, results, _),) = map_in_order(partial(_serve_batch, render), [[numbered]], executor)
+        if results:
+            return results[0]
+    return Served("", [], _placed(numbered[1], str(WorkerDied())))
 
 
 def _serve_batch(render: Render, batch: list[Numbered]) -> list[Served]:

@@ -9,7 +9,7 @@ from itertools import product
 from assembler.api import predict
 from assembler.folding.problem import DEFAULT_TIME_LIMIT, EXACT, MAX_LENGTH, Options, check_options
 from assembler.folding.results import Prediction
-from assembler.studies.screens import map_in_order
+from assembler.studies.pools import WorkerDied, map_in_order
 from energy import Knot
 from energy.errors import check_integer, collecting_warnings, warn
 from energy.sequence import clean_sequence, reverse_complement, warn_if_ambiguous
@@ -97,7 +97,10 @@ def scan_windows(
         for start, strand in windows.places(len(sequence))
     )
     hits, unproven = list[Hit](), 0
-    for _, found, error in map_in_order(partial(_fold_window, options), tasks, executor):
+    for window, found, error in map_in_order(partial(_fold_window, options), tasks, executor):
+        if isinstance(error, WorkerDied):
+            warn(f"the window at {window.start + 1} ({window.strand}) is left out: {error}")
+            continue
         if found is None:
             raise error or AssertionError
         hits += found[0]
@@ -110,7 +113,7 @@ def scan_windows(
 
 def _fold_window(options: Options, window: _Window) -> tuple[list[Hit], bool]:
     bases = window.sequence if window.strand == "+" else reverse_complement(window.sequence)
-    fold = partial(predict, bases, model=options.model, time_limit=options.time_limit)
+    fold = partial(predict, bases, model=options.model, method=EXACT, time_limit=options.time_limit)
     with collecting_warnings():  # the scan warns once for all its windows
         best = fold(max_genus=options.max_genus)
         gain = round(fold(max_genus=0).energy - best.energy, 2) if best.topology.knots else 0.0

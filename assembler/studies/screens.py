@@ -1,24 +1,20 @@
 """Folding many sequences, in order and in bounded memory, on any executor."""
 
 import inspect
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from assembler.api import boltzmann, predict
 from assembler.evidence.gathering import KEYWORDS
 from assembler.folding.problem import check_options
 from assembler.folding.results import Ensemble, Prediction
 from assembler.formats.record import Record, data_of, sequence_of
+from assembler.studies.pools import map_in_order
 from energy import InputError
-from energy.errors import check_choice, check_type
-
-Task = TypeVar("Task")
-Result = TypeVar("Result")
-
-_IN_FLIGHT = 128  # enough that one slow record seldom leaves a worker idle
+from energy.errors import check_choice
+from energy.structures.classification import check_word
 
 
 class Outcome(NamedTuple):
@@ -63,10 +59,12 @@ def predict_many(
     shared = {
         key: value
         for key, value in options.items()
-        if key not in ("constraint", "shape", *KEYWORDS)
+        if key not in ("constraint", "shape", "knot", *KEYWORDS)
     }
     for name, value in options.items():
         options[name] = list(value) if isinstance(value, Iterator) else value
+    if options.get("knot") is not None:
+        check_word(options["knot"])
     # A model file is read once, here, since workers may not see it.
     options["model"] = check_options(**shared).model
     return (
@@ -99,40 +97,3 @@ def with_own_data(record: Record, options: dict[str, Any]) -> dict[str, Any]:
             )
         own[name] = {**own[name], **options[name]}
     return options | own
-
-
-def map_in_order(
-    function: Callable[[Task], Result], tasks: Iterable[Task], executor: Executor | None
-) -> Iterator[tuple[Task, Result | None, Exception | None]]:
-    """Yield each task with its result or its error, reading only a bounded way ahead."""
-    if executor is None:
-        yield from (_attempt(task, partial(function, task)) for task in tasks)
-        return
-    check_type("executor", executor, Executor)
-    waiting: deque[tuple[Task, Future[Result]]] = deque()
-
-    def finish(keep: int) -> Iterator[tuple[Task, Result | None, Exception | None]]:
-        while len(waiting) > keep or (waiting and waiting[0][1].done()):
-            task, future = waiting.popleft()
-            yield _attempt(task, future.result)
-
-    try:
-        try:
-            for task in tasks:
-                waiting.append((task, executor.submit(function, task)))
-                yield from finish(_IN_FLIGHT)
-        except InputError:
-            # The records read before a fault in the input are still delivered.
-            yield from finish(0)
-            raise
-        yield from finish(0)
-    finally:
-        for _, future in waiting:
-            future.cancel()
-
-
-def _attempt(task: Task, get: Callable[[], Result]) -> tuple[Task, Result | None, Exception | None]:
-    try:
-        return task, get(), None
-    except Exception as error:
-        return task, None, error
