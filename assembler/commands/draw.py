@@ -13,7 +13,7 @@ from assembler.commands.evidence import (
     with_reagent,
 )
 from assembler.commands.inputs import open_input, typed_sequence, typed_structure
-from assembler.commands.outputs import check_not_input, open_output
+from assembler.commands.outputs import check_not_input, check_writable, open_output
 from assembler.commands.references import References
 from assembler.commands.serving import serve
 from assembler.formats.limits import Limit
@@ -43,6 +43,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> bool:
     picture_format(arguments.output)
+    check_writable(arguments.output)
     check_not_input(arguments.output, [*options.files_read(arguments), *evidence_files(arguments)])
     folding = options.folding_options(arguments)
     source = open_input(

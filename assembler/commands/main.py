@@ -27,6 +27,7 @@ def run_program() -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
+    arguments.call = ["genusfold", *(sys.argv[1:] if argv is None else argv)]
     Compilation.announce = lambda: say(
         "compiling for this machine, which takes up to a minute, once"
     )
@@ -34,11 +35,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
             return 0 if arguments.run(arguments) else 1
-    except (InputError, TimeoutError) as error:
-        say(f"error: {error}")
+    except (InputError, TimeoutError, MemoryError) as error:
+        say(f"error: {str(error) or 'out of memory'}")
         return 2 if isinstance(error, InputError) else 1
-    except KeyboardInterrupt:
-        say("interrupted")
+    except KeyboardInterrupt as interrupt:
+        say("; ".join(["interrupted", *interrupt.args]))
         return 130
     except BrokenPipeError:
         # The reader has seen enough. Python would complain again as it flushes at exit.

@@ -10,9 +10,15 @@ from assembler.formats.writing import one_line
 _QUIET_SECONDS, _TICK_SECONDS = 1.5, 0.5
 
 
-def say(message: str) -> None:
+def say(message: str, *further_lines: str) -> None:
     clear_bar = "\r\033[K" if sys.stderr.isatty() else ""
-    print(f"{clear_bar}genusfold: {one_line(message)}", file=sys.stderr, flush=True)
+    print(
+        f"{clear_bar}genusfold: {one_line(message)}",
+        *further_lines,
+        sep="\n",
+        file=sys.stderr,
+        flush=True,
+    )
 
 
 @contextmanager

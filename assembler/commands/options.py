@@ -80,7 +80,11 @@ def add_search(parser: ArgumentParser, *, whole_molecule: bool) -> None:
             metavar="TEXT",
             help="one mark a base: . free, x unpaired, | paired, brackets forced",
         )
-        group.add_argument("--method", choices=METHODS, help="default auto: exact up to 200 nt")
+        group.add_argument(
+            "--method",
+            choices=METHODS,
+            help="default auto: a proof, and above 200 nt Monte Carlo if that fails",
+        )
         group.add_argument(
             "--seed", type=int, metavar="N", help="for Monte Carlo and for samples; default 0"
         )

@@ -4,11 +4,13 @@ OUT.partial.journal starts with a fingerprint of the input and options, and has 
 finished record: the size of OUT.partial after it, and whether it succeeded.
 """
 
+import errno
 import os
 import shutil
 import sys
+import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -61,6 +63,19 @@ def check_not_input(path: str | None, inputs: Iterable[str | None]) -> None:
             raise InputError(f"{path} is also an input, but an output must be another file")
 
 
+def check_writable(path: str) -> None:
+    """Fail now, not after the search."""
+    try:
+        if os.path.isdir(path):
+            raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
+        if os.path.isfile(path) or not os.path.exists(path):
+            tempfile.TemporaryFile(dir=Path(os.path.realpath(path)).parent).close()
+            with suppress(FileNotFoundError):
+                os.stat(path)  # which refuses a name that is too long
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
 @contextmanager
 def open_output(path: str | None, heading: str) -> Iterator[Output]:
     try:
@@ -100,6 +115,7 @@ def open_resumable(path: str, heading: str, fingerprint: str, *, resume: bool) -
         try:
             yield output
         finally:
+            opened.close()  # Windows cannot remove an open file
             if not output.succeeded:
                 partial.unlink()
                 journal.unlink()

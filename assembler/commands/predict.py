@@ -1,18 +1,17 @@
 """genusfold predict: the best structure, its topology and the Boltzmann weights."""
 
 import os
+import shlex
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import islice
-from typing import Any
 
 from assembler.commands import options
-from assembler.commands.draw import picture_path
 from assembler.commands.evidence import (
     FLAGS,
-    Sources,
     add_evidence,
     evidence_files,
     row_as_input,
@@ -21,24 +20,38 @@ from assembler.commands.evidence import (
 )
 from assembler.commands.fingerprint import fingerprint
 from assembler.commands.inputs import MANY, Input, open_input, typed_sequence
+from assembler.commands.job import Job
 from assembler.commands.messages import progress, say
-from assembler.commands.outputs import Output, check_not_input, open_output, open_resumable
+from assembler.commands.outputs import (
+    Output,
+    check_not_input,
+    check_writable,
+    open_output,
+    open_resumable,
+)
 from assembler.commands.reports import Report
 from assembler.commands.serving import serve
 from assembler.commands.workers import open_executor
 from assembler.folding.problem import DEFAULT_TIME_LIMIT, MAX_LENGTH, MONTE_CARLO
-from assembler.folding.results import MAX_SAMPLES, Ensemble
-from assembler.formats.alignments import Alignment, render_stockholm
+from assembler.folding.results import MAX_SAMPLES
 from assembler.formats.limits import Limit
-from assembler.formats.record import Entry, Record
+from assembler.formats.record import Entry
 from assembler.formats.writing import heading
-from assembler.pictures.drawing import draw_named, picture_format
-from assembler.studies.screens import fold_record
+from assembler.pictures.drawing import picture_format
 from energy import InputError
 from energy.errors import check_integer, check_number
+from energy.structures.classification import check_word
 
 _LIMIT = Limit(MAX_LENGTH[MONTE_CARLO], "; use scan, which finds knots in longer sequences")
-_LATER_OPTIONS = ("input_format", "structure_as_constraint", "row", *FLAGS)
+_LATER_OPTIONS = (
+    "input_format",
+    "structure_as_constraint",
+    "row",
+    "knot",
+    "by_topology",
+    "no_energy",
+    *FLAGS,
+)
 _LISTING = ("within", "limit", "samples")
 
 
@@ -60,6 +73,22 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--structure-as-constraint",
         action="store_true",
         help="force the pairs of each record's own structure",
+    )
+    parser.add_argument(
+        "--no-energy",
+        action="store_true",
+        help="leave it out of dbn and ct, for programs that refuse it",
+    )
+    choice = parser.add_argument_group("topology").add_mutually_exclusive_group()
+    choice.add_argument(
+        "--knot",
+        metavar="WORD",
+        help="the best structure with this knot, such as ABACBC, H-type, kissing or HDV",
+    )
+    choice.add_argument(
+        "--by-topology",
+        action="store_true",
+        help="also the best nested structure, and the best with each simple knot",
     )
     options.add_workers(parser)
     group = parser.add_argument_group("weights")
@@ -95,39 +124,27 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_search(parser, whole_molecule=True)
 
 
-@dataclass(frozen=True)
-class Job:
-    """All that a worker needs to turn a record into output."""
-
-    options: dict[str, Any]
-    sources: Sources
-    ensemble: bool
-    report: Report
-    plot: str | None
-    is_single: bool
-
-    def __call__(self, record: Record, number: int) -> str:
-        result = fold_record(
-            record, ensemble=self.ensemble, options=self.options | self.sources.keywords(record)
-        )
-        if self.plot:
-            path = self.plot if self.is_single else picture_path(self.plot, record.name, number)
-            draw_named(result, record.name, path, record.structure)
-        if self.report.format == "stockholm":
-            best = result.mfe if isinstance(result, Ensemble) else result
-            rows = self.sources.alignment or Alignment((record.name,), (best.sequence,))
-            return render_stockholm(rows, best.sequence, best.structure)
-        return self.report.render(record.name, result)
-
-
 def run(arguments: Namespace) -> bool:
     report, ensemble = _plan(arguments)
     folding = options.folding_options(arguments)
+    if arguments.knot is not None:
+        folding["knot"] = check_word(arguments.knot)
+    if arguments.plot and not arguments.scheduler:
+        check_writable(arguments.plot)
     for path in arguments.output, arguments.plot:
         check_not_input(path, [*options.files_read(arguments), *evidence_files(arguments)])
     source = _open_input(arguments)
     sources = sources_from(arguments, source)
-    job = Job(folding, sources, ensemble, report, arguments.plot, source.is_single)
+    job = Job(
+        folding,
+        sources,
+        ensemble,
+        report,
+        arguments.plot,
+        source.is_single,
+        arguments.by_topology,
+        source.is_single and sys.stderr.isatty(),
+    )
     with (
         _open_output(arguments, source, job) as output,
         open_executor(arguments, ensemble=ensemble, is_much=len(source.head) == MANY) as executor,
@@ -148,8 +165,27 @@ def run(arguments: Namespace) -> bool:
                 done,
                 None,
             )
-            serve(entries, job, output, report.format, report.columns, executor, on_record)
+            try:
+                serve(entries, job, output, report.format, report.columns, executor, on_record)
+            except KeyboardInterrupt:
+                raise KeyboardInterrupt(_what_is_safe(arguments, source, output)) from None
     return not output.failed
+
+
+def _what_is_safe(arguments: Namespace, source: Input, output: Output) -> str:
+    count = output.succeeded + output.failed
+    if not output.succeeded:
+        return "no record was finished"
+    if not os.path.exists(partial := f"{os.path.realpath(arguments.output or '-')}.partial"):
+        return f"{count} records are written"
+    if not source.is_regular_file:
+        return f"{count} records are safe in {partial}"
+    call = (
+        arguments.call
+        if arguments.resume
+        else [*arguments.call[:2], "--resume", *arguments.call[2:]]
+    )
+    return f"{count} records are safe in {arguments.output}.partial; go on with: {shlex.join(call)}"
 
 
 def _open_input(arguments: Namespace) -> Input:
@@ -181,6 +217,16 @@ def _plan(arguments: Namespace) -> tuple[Report, bool]:
     """Say what to report and whether that takes an ensemble, and refuse what would be ignored."""
     format = options.output_format(arguments)
     shows_weights = format in ("text", "json", "tsv")
+    if format not in ("dbn", "ct"):
+        options.refuse(arguments, ["no_energy"], f"in {format} format; use dbn or ct")
+    if format == "stockholm":
+        options.refuse(arguments, ["by_topology"], "in stockholm format")
+    if is_best_only := arguments.knot is not None or (
+        arguments.by_topology and format not in ("text", "json")
+    ):
+        options.refuse(
+            arguments, (*_LISTING, "pair_probabilities", "window"), "on a chosen topology"
+        )
     if arguments.mfe_only:
         options.refuse(arguments, (*_LISTING, "pair_probabilities", "window"), "with --mfe-only")
     if format == "stockholm" or (format == "tsv" and arguments.pair_probabilities):
@@ -203,13 +249,15 @@ def _plan(arguments: Namespace) -> tuple[Report, bool]:
             )
     report = Report(
         format,
-        **options.given(arguments, (*_LISTING, "pair_probabilities", "seed")),
+        **options.given(arguments, (*_LISTING, "pair_probabilities", "seed", "no_energy")),
         lists_ranked=is_listing and bool(options.given(arguments, ("within", "limit"))),
     )
     check_number("--within", report.within, 0)
     check_integer("--limit", report.limit)
     check_integer("--samples", report.samples, 0, MAX_SAMPLES)
-    return report, not arguments.mfe_only and (shows_weights or is_listing or bool(arguments.plot))
+    return report, not (arguments.mfe_only or is_best_only) and (
+        shows_weights or is_listing or bool(arguments.plot)
+    )
 
 
 def _open_output(arguments: Namespace, source: Input, job: Job) -> AbstractContextManager[Output]:

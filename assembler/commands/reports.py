@@ -1,13 +1,14 @@
 """A prediction or an ensemble as text, JSON, a row of a table, or a structure file."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from assembler.commands.options import describe_model
-from assembler.commands.text import aligned, describe
+from assembler.commands.text import aligned, describe, describe_by_topology
+from assembler.folding.deadline import Deadline, Item, in_time
 from assembler.folding.evidence import Floats
 from assembler.folding.results import Ensemble, Prediction, base_confidence
 from assembler.formats.record import Record
@@ -15,12 +16,13 @@ from assembler.formats.writing import json_line, render_record, tsv_row
 from assembler.studies.summary import best_nested, helices_of, settings_of, split
 from assembler.version import VERSION
 from energy import Model, Structure, Topology, classify
+from energy.errors import warn
 
 _COLUMNS = (
     "name", "sequence", "structure", "energy", "genus", "crossings", "topology", "proven", "method",
     "probability", "free_energy", "converged", "centroid", "error",
     "knot_probability", "knot_confidence", "nested_energy", "mean_confidence", "evidence",
-    "evidence_energy",
+    "evidence_energy", "lower_bound", "above_optimum",
 )  # fmt: skip
 _PAIR_COLUMNS = ("name", "i", "j", "probability", "error", "confidence")
 _LEAST_PAIR_PROBABILITY = 0.001
@@ -35,6 +37,7 @@ class Report:
     pair_probabilities: bool = False
     seed: int = 0
     offset: int = 0
+    no_energy: bool = False
     lists_ranked: bool = False  # whether a structure file or table holds the alternatives
     begun_with: tuple[str, ...] = ()  # the columns of a table that is being resumed
 
@@ -59,9 +62,29 @@ class Report:
             return tsv_row(fields.get(column) for column in self.columns)
         record = Record(name, best.sequence, best.structure)
         if self.format != "text":
-            return render_record(record, self.format, best.energy)
-        comments = (f"# {line}".rstrip() + "\n" for line in self._render_text(result))
-        return render_record(record, "dbn", best.energy) + "".join(comments)
+            return render_record(record, self.format, None if self.no_energy else best.energy)
+        return render_record(record, "dbn", best.energy) + _comments(self._render_text(result))
+
+    def render_by_topology(
+        self, name: str, result: Prediction | Ensemble, found: dict[str, Prediction | str]
+    ) -> str:
+        least = split(result)[0].energy
+        bests = {
+            word: replace(one, above_optimum=round(one.energy - least, 2))
+            for word, one in found.items()
+            if isinstance(one, Prediction)
+        }
+        if self.format == "json":
+            listed = {
+                word: bests[word].to_dict() if word in bests else {"error": one}
+                for word, one in found.items()
+            }
+            return json_line({"name": name} | self.fields(result) | {"by_topology": listed})
+        if self.format != "text":
+            for word in (word for word in found if word not in bests):
+                warn(f"{word}: {found[word]}")
+            return "".join(self.render(f"{name}_{word}", one) for word, one in bests.items())
+        return self.render(name, result) + _comments(describe_by_topology(split(result)[0], found))
 
     def fields(self, result: Prediction | Ensemble) -> dict[str, Any]:
         best, ensemble = split(result)
@@ -85,7 +108,7 @@ class Report:
                     "energy": entry.energy,
                     "probability": _rounded(entry.probability),
                 }
-                for entry in ensemble.structures(self.within, self.limit)
+                for entry in _in_time(ensemble.structures(self.within, self.limit))
             ],
             "topologies": {label: _rounded(value) for label, value in ensemble.topologies.items()},
             "topology_errors": {
@@ -95,7 +118,8 @@ class Report:
             "confidence": _likely_pairs(ensemble.confidence),
             "confidence_caveats": ensemble.confidence_caveats,
             "samples": [
-                str(structure) for structure in ensemble.sample(self.samples, seed=self.seed)
+                str(structure)
+                for structure in _in_time(ensemble.sample(self.samples, seed=self.seed))
             ],
         }
 
@@ -110,10 +134,10 @@ class Report:
 
     def _render_listed(self, name: str, ensemble: Ensemble) -> Iterator[str]:
         shared = _row(ensemble) if self.format == "tsv" else {}
-        for suffix, structure, energy in self._listed(ensemble):
+        for suffix, structure, energy in _in_time(self._listed(ensemble)):
             record = Record(f"{name}_{suffix}", ensemble.mfe.sequence, structure)
             if self.format != "tsv":
-                yield render_record(record, self.format, energy)
+                yield render_record(record, self.format, None if self.no_energy else energy)
                 continue
             fields = (
                 shared
@@ -153,6 +177,14 @@ def topology_fields(topology: Topology) -> dict[str, Any]:
 
 def provenance(model: Model) -> dict[str, Any]:
     return {"model": describe_model(model), "version": VERSION}
+
+
+def _comments(lines: Iterable[str]) -> str:
+    return "".join(f"# {line}".rstrip() + "\n" for line in lines)
+
+
+def _in_time(items: Iterable[Item]) -> Iterator[Item]:
+    return in_time(items, Deadline(np.inf), "structures")
 
 
 def _row(result: Prediction | Ensemble) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import math
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable, Iterator
 
 from assembler.commands import options
 from assembler.commands.inputs import open_input, typed_sequence
@@ -12,10 +13,11 @@ from assembler.commands.serving import serve
 from assembler.commands.workers import open_executor
 from assembler.folding.problem import check_options
 from assembler.formats.limits import Limit
-from assembler.formats.record import Record, data_of, sequence_of
+from assembler.formats.record import Entry, Record, data_of, sequence_of
 from assembler.formats.writing import heading, json_line, one_line, tsv_row
 from assembler.studies.scanning import DEFAULT_STEP, DEFAULT_WIDTH, Hit, Windows, scan_windows
 from energy import InputError, Structure
+from energy.errors import warn
 
 _COLUMNS = (
     "name",
@@ -90,24 +92,26 @@ def run(arguments: Namespace) -> bool:
             )
             return title + "".join(_render(record.name, hit, format) for hit in hits)
 
-        serve(enumerate(source, 1), render, output, format, _COLUMNS)
+        serve(enumerate(_noting_gaps(source), 1), render, output, format, _COLUMNS)
     return not output.failed
+
+
+def _noting_gaps(entries: Iterable[Entry]) -> Iterator[Entry]:
+    for entry in entries:
+        if entry.had_gaps:
+            warn(
+                f"{entry.place}: its gaps are removed, so positions "
+                "count bases, not the file's columns"
+            )
+        yield entry
 
 
 def _render(name: str, hit: Hit, format: str) -> str:
     knot, window = hit.knot, hit.prediction
     if format == "bed":
         chromosome = (one_line(name).split() or ["sequence"])[0]
-        return tsv_row(
-            (
-                chromosome,
-                hit.start,
-                hit.stop,
-                knot.word,
-                min(_HIGHEST_BED_SCORE, round(100 * hit.gain)),
-                hit.strand,
-            )
-        )
+        score = min(_HIGHEST_BED_SCORE, round(100 * hit.gain))
+        return f"{chromosome}\t{hit.start}\t{hit.stop}\t{knot.word}\t{score}\t{hit.strand}\n"
     sequence = window.sequence[knot.start : knot.stop]
     pairs = [
         (i - knot.start, j - knot.start)

@@ -1,7 +1,9 @@
 """The report that people read. Its lines are comments below a record, so that it reads back."""
 
+import math
 from collections.abc import Iterator, Sequence
 
+from assembler.folding.deadline import Deadline, in_time
 from assembler.folding.results import Ensemble, Prediction, WeightedStructure, base_confidence
 from assembler.studies import summary
 from energy import Structure, classify
@@ -33,6 +35,18 @@ def describe(
         yield summary.PROVEN if ensemble else summary.PROVEN.partition(";")[0] + "."
 
 
+def describe_by_topology(best: Prediction, found: dict[str, Prediction | str]) -> Iterator[str]:
+    kinds = kinds_in(str(best.structure))
+    yield from ("", "Best of each topology", f"{best.sequence}  kcal/mol   above")
+    for word, one in found.items():
+        if isinstance(one, str):
+            yield f"{word}: {one}"
+            continue
+        marks = write_like(len(best.sequence), one.structure.pairs, kinds)
+        label = summary.describe_topology(one.topology) + ("" if one.proven else ", not proven")
+        yield f"{marks}  {one.energy:8.2f}  {one.energy - best.energy:6.2f}  {label}"
+
+
 def aligned(table: Sequence[Sequence[str]]) -> Iterator[str]:
     """The first column to the left, the others to the right."""
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
@@ -52,8 +66,12 @@ def _structures(
     def spelt(structure: Structure) -> str:
         return write_like(length, structure.pairs, kinds)
 
-    def figures(structure: Structure, energy: float, note: str = "") -> tuple[str, str]:
-        weight = f"{summary.weight(ensemble.probability(structure)):>12}  " if ensemble else ""
+    def figures(
+        structure: Structure, energy: float, note: str = "", known: float = 0
+    ) -> tuple[str, str]:
+        weight = (
+            f"{summary.weight(known or ensemble.probability(structure)):>12}  " if ensemble else ""
+        )
         return spelt(structure), f"{energy:8.2f}  {weight}{note or classify(structure).label}"
 
     rows = [
@@ -68,15 +86,18 @@ def _structures(
         rows.append((constraint, "constraint"))
     nested = summary.best_nested(best)
     rows += [
-        figures(one.structure, one.energy)
-        for one in ranked
+        figures(one.structure, one.energy, known=one.probability)
+        for one in in_time(ranked, Deadline(math.inf), "structures")
         if one.structure not in (best.structure, nested)
     ]
     if nested is not None and best.nested_energy is not None:
         rows.append(figures(nested, best.nested_energy, "best nested"))
     if ensemble and ensemble.centroid != best.structure:
         rows.append((spelt(ensemble.centroid), "centroid: the pairs of weight over 50%"))
-    rows += [(spelt(structure), "sample") for structure in samples]
+    rows += [
+        (spelt(structure), "sample")
+        for structure in in_time(samples, Deadline(math.inf), "samples")
+    ]
     width = length if length <= _WIDEST else 100
     for start in range(0, length, width):
         yield from [""] * (start > 0)

@@ -12,9 +12,9 @@ from assembler.evidence.rows import GAP, encode, identities, row_weights
 from assembler.folding.evidence import Floats
 
 # Log odds.
-_SAME, _TRANSITION, _TRANSVERSION = 0.8, -0.2, -0.6
+_SAME, _TRANSITION, _TRANSVERSION = 1.2, -0.2, -0.6
 _OPEN, _EXTEND, _END_GAP = -3.5, -0.45, -0.15
-_HINT, _SIDES, _PARTNERS, _HELICES, _PROFILE = 0.5, 1.0, 2.0, 0.1, 0.5
+_HINT, _SIDES, _PARTNERS, _HELICES, _PROFILE = 0.3, 1.0, 3.0, 0.1, 0.3
 _ROUNDS = 3
 _SCORE = np.full((GAP, GAP), _TRANSVERSION)
 _SCORE[[1, 3, 2, 4], [3, 1, 4, 2]] = _TRANSITION

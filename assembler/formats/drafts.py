@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 
 from assembler.formats.record import Record
 from energy import InputError, Structure
+from energy.errors import warn
 from energy.sequence import GAPS, letters_of
 from energy.structures.structure import as_structure
 
+GAPS_REMOVED = "gaps are removed"  # not shown: it becomes `Entry.had_gaps`
 _LONGEST_PEEK = 500_000
 _NUMBER = r"[-+−]?(?:\d+[.,]?\d*|inf)"
 _ENERGY_LABEL = re.compile(rf"^\s*(?:energy|dg)\s*=\s*{_NUMBER}\s*(?:\[initially[^\]]*\])?", re.I)
@@ -106,6 +108,7 @@ def ungapped_record(name: str, sequence: str | None, structure: Structure | None
     columns = letters_of(sequence)
     if not any(gap in columns for gap in GAPS):
         return Record(name, columns, structure)
+    warn(GAPS_REMOVED)
     kept = {
         column: base
         for base, column in enumerate(k for k, c in enumerate(columns) if c not in GAPS)

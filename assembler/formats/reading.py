@@ -22,7 +22,7 @@ from assembler.formats import (
     tables,
     vienna,
 )
-from assembler.formats.drafts import Draft, Format, Line, LineError, is_comment, peek
+from assembler.formats.drafts import GAPS_REMOVED, Draft, Format, Line, LineError, is_comment, peek
 from assembler.formats.limits import NO_LIMIT, Limit, Meter
 from assembler.formats.lines import is_sequence, is_structure
 from assembler.formats.profile import as_drafts
@@ -106,8 +106,9 @@ def entry_of(path: FilePath, number: int, draft: Draft, limit: Limit) -> Entry:
         )
         return Entry(place, name, None, f"{place}: {error}")
     for warning in warnings:
-        warn(f"{source}, {label}: {warning}")
-    return Entry(f"{source}, {label}", name, record)
+        if warning != GAPS_REMOVED:
+            warn(f"{source}, {label}: {warning}")
+    return Entry(f"{source}, {label}", name, record, had_gaps=GAPS_REMOVED in warnings)
 
 
 def read_drafts(path: FilePath, format: str | None, limit: Limit) -> Iterator[Draft]:

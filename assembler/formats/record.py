@@ -80,6 +80,7 @@ class Entry:
     name: str
     record: Record | None
     error: str | None = None
+    had_gaps: bool = False
 
     def require(self) -> Record:
         if self.record is None:

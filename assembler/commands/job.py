@@ -1,0 +1,59 @@
+"""What `predict` does with one record, in this process or on a worker."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from assembler.commands.draw import picture_path
+from assembler.commands.evidence import Sources
+from assembler.commands.messages import say
+from assembler.commands.reports import Report
+from assembler.folding.deadline import one_limit
+from assembler.folding.problem import DEFAULT_TIME_LIMIT
+from assembler.folding.progress import listening
+from assembler.folding.results import Ensemble, Prediction
+from assembler.formats.alignments import Alignment, render_stockholm
+from assembler.formats.record import Record
+from assembler.pictures.drawing import draw_named
+from assembler.studies.screens import fold_record
+from assembler.studies.shapes import best_by_topology
+from assembler.studies.summary import split, verdict
+from energy.errors import warn
+
+
+@dataclass(frozen=True)
+class Job:
+    options: dict[str, Any]
+    sources: Sources
+    ensemble: bool
+    report: Report
+    plot: str | None
+    is_single: bool
+    by_topology: bool = False
+    is_watched: bool = False  # whether a person is waiting for this one record
+
+    def __call__(self, record: Record, number: int) -> str:
+        with one_limit(self.options.get("time_limit", DEFAULT_TIME_LIMIT)):
+            options = self.options | self.sources.keywords(record)
+            with listening(_show_early if self.is_watched else None):
+                result = fold_record(record, ensemble=self.ensemble, options=options)
+            text = self._render(record.name, result)
+        if self.plot:
+            path = self.plot if self.is_single else picture_path(self.plot, record.name, number)
+            try:
+                draw_named(result, record.name, path, record.structure)
+            except Exception as error:  # whatever it is, the result is worth more
+                warn(f"the picture failed: {error}")
+        return text
+
+    def _render(self, name: str, result: Prediction | Ensemble) -> str:
+        best = split(result)[0]
+        if self.report.format == "stockholm":
+            rows = self.sources.alignment or Alignment((name,), (best.sequence,))
+            return render_stockholm(rows, best.sequence, best.structure)
+        if self.by_topology:
+            return self.report.render_by_topology(name, result, best_by_topology(best))
+        return self.report.render(name, result)
+
+
+def _show_early(best: Prediction) -> None:
+    say(f"{verdict(best)[0]}; the weights follow", best.sequence, str(best.structure))
