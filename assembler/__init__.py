@@ -6,7 +6,7 @@ from assembler.formats.reactivities import read_reactivities
 from assembler.formats.reading import read
 from assembler.formats.record import Record
 from assembler.formats.writing import write
-from assembler.pictures.drawing import draw
+from assembler.pictures.arcs import draw
 from assembler.studies.comparison import Comparison, Scores, compare
 from assembler.studies.scanning import Hit, scan
 from assembler.studies.screens import Outcome, predict_many

@@ -19,7 +19,7 @@ from assembler.commands.serving import serve
 from assembler.formats.limits import Limit
 from assembler.formats.record import Record
 from assembler.formats.writing import one_line
-from assembler.pictures.drawing import MAX_LENGTH, draw_named, picture_format
+from assembler.pictures.arcs import MAX_LENGTH, draw_named, picture_format
 from assembler.studies.screens import fold_record
 from energy.thermo.model import FIELDS
 

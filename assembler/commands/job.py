@@ -13,7 +13,7 @@ from assembler.folding.progress import listening
 from assembler.folding.results import Ensemble, Prediction
 from assembler.formats.alignments import Alignment, render_stockholm
 from assembler.formats.record import Record
-from assembler.pictures.drawing import draw_named
+from assembler.pictures.arcs import draw_named
 from assembler.studies.screens import fold_record
 from assembler.studies.shapes import best_by_topology
 from assembler.studies.summary import split, verdict

@@ -37,7 +37,7 @@ from assembler.folding.results import MAX_SAMPLES
 from assembler.formats.limits import Limit
 from assembler.formats.record import Entry
 from assembler.formats.writing import heading
-from assembler.pictures.drawing import picture_format
+from assembler.pictures.arcs import picture_format
 from energy import InputError
 from energy.errors import check_integer, check_number
 from energy.structures.classification import check_word
