@@ -49,9 +49,8 @@ def write_brackets(length: int, pairs: Sequence[Pair]) -> str:
     """Give `()` to the largest nested set of pairs, `[]` to the largest of the rest, …"""
     text = ["."] * length
     for opening, closing in zip(OPENING, CLOSING, strict=True):
-        for component in components(pairs):
-            for i, j in component if len(component) == 1 else _largest_nested_set(component):
-                text[i], text[j] = opening, closing
+        for i, j in remove_crossings(pairs):
+            text[i], text[j] = opening, closing
         pairs = [(i, j) for i, j in pairs if text[i] == "."]
         if not pairs:
             return "".join(text)
@@ -59,6 +58,15 @@ def write_brackets(length: int, pairs: Sequence[Pair]) -> str:
         f"pair {pairs[0][0] + 1}-{pairs[0][1] + 1} needs more than the {len(OPENING)} kinds of "
         "bracket that exist; CT and BPSEQ can hold this structure"
     )
+
+
+def remove_crossings(pairs: Sequence[Pair]) -> list[Pair]:
+    """The largest nested set of pairs."""
+    return [
+        pair
+        for component in components(pairs)
+        for pair in (component if len(component) == 1 else _largest_nested_set(component))
+    ]
 
 
 def write_like(length: int, pairs: Sequence[Pair], kinds: dict[Pair, int]) -> str:

@@ -1,0 +1,238 @@
+"""What a picture shows, whatever its layout: bases, pairs, their colours and the legend."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from assembler.evidence.gathering import gather
+from assembler.folding.evidence import Evidence, Floats
+from assembler.folding.results import Ensemble, Prediction, base_confidence
+from assembler.formats.record import Record
+from assembler.formats.writing import one_line
+from assembler.pictures.canvas import DARK_GREY, GREY, PALETTE
+from assembler.studies.comparison import HasStructure, compare, structure_in
+from energy import InputError, Model, Structure
+from energy.errors import check_choice, check_integer
+from energy.structures import diagram
+from energy.structures.diagram import Pair
+from energy.thermo.tables import check_shape, values_for
+
+COLOURINGS = ("confidence", "reactivity", "helix", "covariation")
+MAX_LENGTH = 10_000
+Colouring = str | Iterable[float] | None
+RIGHT, EXTRA, MISSED = PALETTE[0], PALETTE[1], PALETTE[4]
+_LEVELS = 5
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Positions count from the start of the region."""
+
+    title: str
+    sequence: str | None
+    structure: Structure
+    reference: Structure | None
+    ensemble: Ensemble | None
+    region: slice
+    first_number: int
+    values: Floats | None  # by base; NaN for no data
+    scale: tuple[str, float, float]  # what the values are, and the ends of their colours
+    by_helix: bool
+
+    @property
+    def probabilities(self) -> Floats | None:
+        return self.ensemble.pair_probabilities[self.region, self.region] if self.ensemble else None
+
+    @property
+    def missed(self) -> list[Pair]:
+        return (
+            sorted(set(self.reference.pairs) - set(self.structure.pairs)) if self.reference else []
+        )
+
+    def pair_colours(self, groups: Iterable[list[Pair]]) -> dict[Pair, str]:
+        """Each of `groups` gets a colour, unless a reference or `by_helix` says otherwise."""
+        if self.reference:
+            known = set(self.reference.pairs)
+            return {pair: RIGHT if pair in known else EXTRA for pair in self.structure.pairs}
+        groups = diagram.helices(self.structure.pairs) if self.by_helix else groups
+        return dict.fromkeys(self.structure.pairs, GREY) | _coloured(groups)
+
+    def base_colours(self) -> list[Any] | None:
+        """None for a base without data, or for all if none is coloured."""
+        from matplotlib.colors import to_rgb
+
+        if self.values is not None:
+            return [None if math.isnan(value) else self._shade(value) for value in self.values]
+        if not self.by_helix:
+            return None
+        colours: list[Any] = [(0.93,) * 3] * len(self.structure)
+        for (i, j), colour in _coloured(diagram.helices(self.structure.pairs)).items():
+            colours[i] = colours[j] = tuple(0.55 + 0.45 * np.array(to_rgb(colour)))
+        return colours
+
+    def add_legend(self, axes: Any, **place: Any) -> None:
+        from matplotlib.lines import Line2D
+        from matplotlib.patches import Patch
+
+        handles: list[Any] = []
+        name, low, high = self.scale
+        if self.values is not None:
+            handles += [
+                Patch(color=self._shade(level), label=f"{level:.3g}")
+                for level in np.linspace(low, high, _LEVELS)
+            ]
+            if np.isnan(self.values).any():
+                handles.append(
+                    Patch(facecolor="white", edgecolor=DARK_GREY, linestyle=":", label="no data")
+                )
+        if self.by_helix:
+            for number, helix in enumerate(diagram.helices(self.structure.pairs)[: len(PALETTE)]):
+                handles.append(
+                    Patch(
+                        color=PALETTE[number], label=f"helix at {helix[0][0] + self.first_number}"
+                    )
+                )
+        if self.reference:
+            handles += [
+                Line2D(
+                    [], [], color=colour, linestyle="--" if colour == MISSED else "-", label=label
+                )
+                for colour, label in (
+                    (RIGHT, "right"),
+                    (EXTRA, "extra"),
+                    (MISSED, "missed"),
+                )
+            ]
+        if handles:
+            axes.legend(
+                handles=handles,
+                title=name or None,
+                frameon=False,
+                fontsize=8,
+                title_fontsize=8,
+                ncols=4 if self.by_helix else len(handles),
+                handlelength=1.1,
+                columnspacing=0.7,
+                handletextpad=0.4,
+                **place,
+            )
+
+    def _shade(self, value: float) -> Any:
+        from matplotlib import colormaps
+
+        _, low, high = self.scale
+        return tuple(colormaps["viridis_r"](float(np.clip((value - low) / (high - low), 0, 1)))[:3])
+
+
+def ink_on(colour: Any) -> str:
+    return "white" if colour and np.dot(colour, (0.3, 0.59, 0.11)) < 0.45 else "black"
+
+
+def scene_of(
+    result: HasStructure | Ensemble,
+    name: str,
+    reference: HasStructure | None,
+    color: Colouring,
+    region: tuple[int, int] | None,
+    offset: int,
+) -> Scene:
+    best = result.mfe if isinstance(result, Ensemble) else result
+    structure, sequence = structure_in(best), getattr(best, "sequence", None)
+    start, stop = _check_region(region, len(structure))
+    shown = _within(structure, start, stop)
+    title = [one_line(name)[:80]] if name else []
+    if isinstance(best, Prediction):
+        title.append(
+            f"{best.energy:.2f} kcal/mol".replace("-", "−")
+            + ("" if best.proven else ", not proven")
+        )
+    if reference is not None:
+        title.append(f"F1 {compare(best, reference).f1:.2f}")
+    if leaving := sum((start <= i < stop) != (start <= j < stop) for i, j in structure.pairs):
+        title.append(f"{leaving} pairs leave the region")
+    by_helix = isinstance(color, str) and check_choice("color", color, COLOURINGS) == "helix"
+    values, scale = (
+        (None, ("", 0.0, 1.0)) if color is None or by_helix else _values(result, color, structure)
+    )
+    return Scene(
+        ",  ".join(title),
+        sequence and sequence[start:stop],
+        shown,
+        None if reference is None else _within(structure_in(reference), start, stop),
+        result if isinstance(result, Ensemble) else None,
+        slice(start, stop),
+        check_integer("offset", offset, -(10**12)) + start + 1,
+        None if values is None else values[start:stop],
+        scale,
+        by_helix,
+    )
+
+
+def _coloured(groups: Iterable[list[Pair]]) -> dict[Pair, str]:
+    return {pair: PALETTE[k % len(PALETTE)] for k, group in enumerate(groups) for pair in group}
+
+
+def _check_region(region: Any, length: int) -> tuple[int, int]:
+    if region is None:
+        start, stop = 0, length
+    elif isinstance(region, tuple | list) and len(region) == 2:
+        start = check_integer("the region's start", region[0], 0, length - 1)
+        stop = check_integer("the region's stop", region[1], start + 1, length)
+    else:
+        raise InputError(f"region is {region!r:.60}, but must be a start and a stop, as in a slice")
+    if not 0 < stop - start <= MAX_LENGTH:
+        raise InputError(
+            f"the structure has {stop - start:,} positions, but a picture takes 1 to {MAX_LENGTH:,}"
+        )
+    return start, stop
+
+
+def _within(structure: Structure, start: int, stop: int) -> Structure:
+    return Structure(
+        stop - start,
+        [(i - start, j - start) for i, j in structure.pairs if start <= i and j < stop],
+    )
+
+
+def _values(
+    result: Any, color: Any, structure: Structure
+) -> tuple[Floats, tuple[str, float, float]]:
+    best = result.mfe if isinstance(result, Ensemble) else result
+    if not isinstance(color, str):
+        given = values_for(color, getattr(best, "sequence", None) or "N" * len(structure))
+        values = np.array(check_shape(given, len(structure), "color"))
+        known = values[~np.isnan(values)] if not np.isnan(values).all() else np.zeros(1)
+        return values, ("value", known.min(), known.max() if np.ptp(known) else known.min() + 1)
+    if color == "confidence":
+        if not isinstance(result, Ensemble):
+            raise InputError("color is 'confidence', but that needs an ensemble, not one structure")
+        return base_confidence(result), ("confidence", 0, 1)
+    evidence, shape = _data_of(best)
+    if color == "reactivity":
+        if evidence and evidence.reactivities is not None:
+            return evidence.reactivities, ("normalised reactivity", 0, 1)
+        if shape is None:
+            raise InputError("color is 'reactivity', but no reactivities went into this structure")
+        return np.where(np.array(shape) > -500, shape, np.nan), ("reactivity", 0, 1)
+    if evidence is None or evidence.relatives is None:
+        raise InputError("color is 'covariation', but that needs an alignment or homologs")
+    values = np.full(len(structure), np.nan)
+    for pair in structure.pairs:
+        values[list(pair)] = evidence.covarying_rows(pair)
+    return values, (
+        "rows that change both bases and keep the pair",
+        0,
+        4 * max(1, math.ceil(np.nan_to_num(values).max() / 4)),
+    )
+
+
+def _data_of(best: Any) -> tuple[Evidence | None, tuple[float, ...] | None]:
+    if isinstance(best, Prediction) and best._problem:
+        return best._problem.evidence, best._problem.shape
+    if isinstance(best, Record) and best.sequence:
+        given = {name: getattr(best, name) for name in ("alignment", "homologs", "probing")}
+        return gather(best.sequence, Model(), **given), best.shape
+    return None, getattr(best, "shape", None)
