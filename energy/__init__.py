@@ -3,7 +3,7 @@
 from energy import topology
 from energy.errors import InputError
 from energy.structures.classification import Knot, Topology, classify
-from energy.structures.structure import Structure
+from energy.structures.structure import Structure, remove_knots
 from energy.thermo.evaluation import Evaluation, Term, evaluate
 from energy.thermo.model import Model
 
@@ -17,5 +17,6 @@ __all__ = [
     "Topology",
     "classify",
     "evaluate",
+    "remove_knots",
     "topology",
 ]

@@ -1,19 +1,25 @@
-"""genusfold convert: from any format to another, with every crossing pair kept."""
+"""genusfold convert: from any format to another, with every crossing pair kept or none."""
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 
 from assembler.commands import options
 from assembler.commands.inputs import open_input
 from assembler.commands.outputs import check_not_input, open_output
 from assembler.commands.serving import serve
 from assembler.formats.limits import Limit
+from assembler.formats.record import Record
 from assembler.formats.writing import FORMATS, RECORD_COLUMNS, heading, render_record
+from energy import remove_knots
 
 _LIMIT = Limit(10_000_000)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("input", metavar="FILE|-")
+    parser.add_argument(
+        "--remove-knots", action="store_true", help="keep only the largest nested set of pairs"
+    )
     options.add_output(parser, FORMATS)
 
 
@@ -21,6 +27,12 @@ def run(arguments: Namespace) -> bool:
     format = options.output_format(arguments)
     check_not_input(arguments.output, [arguments.input])
     source = open_input(arguments.input, _LIMIT, format=arguments.input_format)
+
+    def render(record: Record, _: int) -> str:
+        if arguments.remove_knots and record.structure is not None:
+            record = replace(record, structure=remove_knots(record.structure))
+        return render_record(record, format)
+
     with open_output(arguments.output, heading(format, RECORD_COLUMNS)) as output:
-        serve(enumerate(source, 1), lambda record, _: render_record(record, format), output, format)
+        serve(enumerate(source, 1), render, output, format)
     return not output.failed

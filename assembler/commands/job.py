@@ -1,11 +1,12 @@
 """What `predict` does with one record, in this process or on a worker."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
-from assembler.commands.draw import picture_path
 from assembler.commands.evidence import Sources
 from assembler.commands.messages import say
+from assembler.commands.plots import plot
 from assembler.commands.reports import Report
 from assembler.folding.deadline import one_limit
 from assembler.folding.problem import DEFAULT_TIME_LIMIT
@@ -13,11 +14,11 @@ from assembler.folding.progress import listening
 from assembler.folding.results import Ensemble, Prediction
 from assembler.formats.alignments import Alignment, render_stockholm
 from assembler.formats.record import Record
-from assembler.pictures.arcs import draw_named
+from assembler.pictures.drawing import draw_named
+from assembler.pictures.page import section
 from assembler.studies.screens import fold_record
 from assembler.studies.shapes import best_by_topology
 from assembler.studies.summary import split, verdict
-from energy.errors import warn
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Job:
     plot: str | None
     is_single: bool
     by_topology: bool = False
+    look: dict[str, Any] = field(default_factory=dict)
     is_watched: bool = False  # whether a person is waiting for this one record
 
     def __call__(self, record: Record, number: int) -> str:
@@ -36,14 +38,19 @@ class Job:
             options = self.options | self.sources.keywords(record)
             with listening(_show_early if self.is_watched else None):
                 result = fold_record(record, ensemble=self.ensemble, options=options)
-            text = self._render(record.name, result)
-        if self.plot:
-            path = self.plot if self.is_single else picture_path(self.plot, record.name, number)
-            try:
-                draw_named(result, record.name, path, record.structure)
-            except Exception as error:  # whatever it is, the result is worth more
-                warn(f"the picture failed: {error}")
+            text = (
+                self._page(record, number, result)
+                if self.report.format == "html"
+                else self._render(record.name, result)
+            )
+        figure = partial(draw_named, result, record.name, None, record.structure, **self.look)
+        plot(self.plot, record.name, None if self.is_single else number, figure)
         return text
+
+    def _page(self, record: Record, number: int, result: Prediction | Ensemble) -> str:
+        ensemble = split(result)[1]
+        ranked = ensemble.structures(self.report.within, self.report.limit) if ensemble else []
+        return section(record.name, number, result, ranked, record.structure, self.look)
 
     def _render(self, name: str, result: Prediction | Ensemble) -> str:
         best = split(result)[0]

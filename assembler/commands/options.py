@@ -154,7 +154,9 @@ def reactivities_from(
 
 def files_read(arguments: Namespace) -> list[str]:
     """The arguments that may name a file to read, which no output may replace."""
-    return list(given(arguments, ("input", "reference", "shape", "model", "parameters")).values())
+    return list(
+        given(arguments, ("input", "reference", "color", "shape", "model", "parameters")).values()
+    )
 
 
 def describe_model(model: Model) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
+from assembler.pictures.page import page_end, page_top
 from energy import InputError
 from energy.files import replacing
 
@@ -91,6 +92,38 @@ def open_output(path: str | None, heading: str) -> Iterator[Output]:
                 raise _NothingToKeep
     except _NothingToKeep:
         pass
+
+
+class _Sections(Output):
+    """Keeps the first line of each record apart, for the overview that stands above them all."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        super().__init__(stream)
+        self.rows: list[str] = []
+
+    def add(self, text: str, *, succeeded: bool) -> None:
+        row, _, rest = text.partition("\n")
+        self.rows.append(row)
+        super().add(rest, succeeded=succeeded)
+
+
+@contextmanager
+def open_page(path: str | None) -> Iterator[Output]:
+    """After a fault or Ctrl-C, the records so far go to a page named PATH.partial."""
+    if path not in (None, "-"):
+        check_writable(str(path))
+    with tempfile.TemporaryFile() as body:
+        sections, target = _Sections(body), None if path in (None, "-") else f"{path}.partial"
+        try:
+            yield sections
+            target = path
+        finally:
+            if sections.succeeded:
+                with open_output(target, page_top(sections.rows)) as page:
+                    body.seek(0)
+                    for line in body:
+                        page.write(line.decode())
+                    page.write(page_end())
 
 
 @contextmanager

@@ -21,14 +21,16 @@ from assembler.commands.evidence import (
 from assembler.commands.fingerprint import fingerprint
 from assembler.commands.inputs import MANY, Input, open_input, typed_sequence
 from assembler.commands.job import Job
+from assembler.commands.looks import PICTURE_FLAGS, add_looks, look_from
 from assembler.commands.messages import progress, say
 from assembler.commands.outputs import (
     Output,
     check_not_input,
-    check_writable,
     open_output,
+    open_page,
     open_resumable,
 )
+from assembler.commands.plots import check_outputs
 from assembler.commands.reports import Report
 from assembler.commands.serving import serve
 from assembler.commands.workers import open_executor
@@ -37,7 +39,6 @@ from assembler.folding.results import MAX_SAMPLES
 from assembler.formats.limits import Limit
 from assembler.formats.record import Entry
 from assembler.formats.writing import heading
-from assembler.pictures.arcs import picture_format
 from energy import InputError
 from energy.errors import check_integer, check_number
 from energy.structures.classification import check_word
@@ -50,6 +51,8 @@ _LATER_OPTIONS = (
     "knot",
     "by_topology",
     "no_energy",
+    "offset",
+    *PICTURE_FLAGS,
     *FLAGS,
 )
 _LISTING = ("within", "limit", "samples")
@@ -62,7 +65,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="NAME",
         help="with no input, fold this row of --alignment; default the first",
     )
-    options.add_output(parser, ("text", "json", "tsv", "dbn", "ct", "bpseq", "stockholm"))
+    options.add_output(parser, ("text", "json", "tsv", "dbn", "ct", "bpseq", "stockholm", "html"))
     parser.add_argument(
         "--plot", metavar="FILE", help="also draw each result, as .svg, .png or .pdf"
     )
@@ -120,6 +123,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="count knots this close to the best; default: until converged",
     )
     add_evidence(parser)
+    add_looks(parser)
     options.add_model(parser, shape=True)
     options.add_search(parser, whole_molecule=True)
 
@@ -129,10 +133,7 @@ def run(arguments: Namespace) -> bool:
     folding = options.folding_options(arguments)
     if arguments.knot is not None:
         folding["knot"] = check_word(arguments.knot)
-    if arguments.plot and not arguments.scheduler:
-        check_writable(arguments.plot)
-    for path in arguments.output, arguments.plot:
-        check_not_input(path, [*options.files_read(arguments), *evidence_files(arguments)])
+    check_outputs(arguments, draws_here=not arguments.scheduler)
     source = _open_input(arguments)
     sources = sources_from(arguments, source)
     job = Job(
@@ -143,6 +144,7 @@ def run(arguments: Namespace) -> bool:
         arguments.plot,
         source.is_single,
         arguments.by_topology,
+        look_from(arguments),
         source.is_single and sys.stderr.isatty(),
     )
     with (
@@ -176,6 +178,8 @@ def _what_is_safe(arguments: Namespace, source: Input, output: Output) -> str:
     count = output.succeeded + output.failed
     if not output.succeeded:
         return "no record was finished"
+    if options.output_format(arguments) == "html" and arguments.output:
+        return f"{count} records are safe in the page {arguments.output}.partial"
     if not os.path.exists(partial := f"{os.path.realpath(arguments.output or '-')}.partial"):
         return f"{count} records are written"
     if not source.is_regular_file:
@@ -216,7 +220,17 @@ def _constrained(entries: Iterable[Entry], arguments: Namespace) -> Iterator[Ent
 def _plan(arguments: Namespace) -> tuple[Report, bool]:
     """Say what to report and whether that takes an ensemble, and refuse what would be ignored."""
     format = options.output_format(arguments)
-    shows_weights = format in ("text", "json", "tsv")
+    shows_weights = format in ("text", "json", "tsv", "html")
+    if not arguments.plot and format != "html":
+        options.refuse(arguments, PICTURE_FLAGS, "without --plot or a web page")
+        if format != "text":
+            options.refuse(
+                arguments, ["offset"], f"in {format} format, whose positions count from 1"
+            )
+    if format == "html":
+        options.refuse(arguments, ("samples", "pair_probabilities", "by_topology"), "on a web page")
+    if arguments.color == "confidence" and (arguments.mfe_only or arguments.knot):
+        raise InputError("--color is confidence, but that needs the weights, which are skipped")
     if format not in ("dbn", "ct"):
         options.refuse(arguments, ["no_energy"], f"in {format} format; use dbn or ct")
     if format == "stockholm":
@@ -231,7 +245,7 @@ def _plan(arguments: Namespace) -> tuple[Report, bool]:
         options.refuse(arguments, (*_LISTING, "pair_probabilities", "window"), "with --mfe-only")
     if format == "stockholm" or (format == "tsv" and arguments.pair_probabilities):
         options.refuse(arguments, _LISTING, f"in this {format} output; use text, json or dbn")
-    is_listing = format not in ("text", "json") and bool(options.given(arguments, _LISTING))
+    is_listing = format not in ("text", "json", "html") and bool(options.given(arguments, _LISTING))
     if not shows_weights:
         unseen = (
             ("pair_probabilities",)
@@ -239,17 +253,11 @@ def _plan(arguments: Namespace) -> tuple[Report, bool]:
             else ("pair_probabilities", "window")
         )
         options.refuse(arguments, unseen, f"in {format} format; use text, json or tsv")
-    if arguments.plot:
-        picture_format(arguments.plot)
-        if arguments.output and os.path.realpath(arguments.plot) == os.path.realpath(
-            arguments.output
-        ):
-            raise InputError(
-                f"--plot and --output are both {arguments.plot}, but must be different files"
-            )
     report = Report(
         format,
-        **options.given(arguments, (*_LISTING, "pair_probabilities", "seed", "no_energy")),
+        **options.given(
+            arguments, (*_LISTING, "pair_probabilities", "seed", "no_energy", "offset")
+        ),
         lists_ranked=is_listing and bool(options.given(arguments, ("within", "limit"))),
     )
     check_number("--within", report.within, 0)
@@ -262,6 +270,9 @@ def _plan(arguments: Namespace) -> tuple[Report, bool]:
 
 def _open_output(arguments: Namespace, source: Input, job: Job) -> AbstractContextManager[Output]:
     path, top = arguments.output, heading(job.report.format, job.report.columns)
+    if job.report.format == "html":
+        options.refuse(arguments, ["resume"], "on a web page; write json or tsv")
+        return open_page(path)
     if path in (None, "-") or (os.path.exists(path) and not os.path.isfile(path)):
         options.refuse(
             arguments, ["resume"], "without an output file; give the same -o FILE as before"

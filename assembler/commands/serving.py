@@ -9,6 +9,7 @@ from assembler.commands.messages import say
 from assembler.commands.outputs import Output
 from assembler.formats.record import Entry, Record
 from assembler.formats.writing import json_line, one_line, tsv_row
+from assembler.pictures.page import failed_section
 from assembler.studies.pools import WorkerDied, map_in_order
 from energy import InputError
 from energy.errors import collecting_warnings
@@ -101,6 +102,8 @@ def _placed(entry: Entry, message: str) -> str:
 
 
 def _failure(name: str, error: str, format: str, columns: Sequence[str]) -> str:
+    if format == "html":
+        return failed_section(name, error)
     if format == "json":
         return json_line({"name": name, "error": error})
     if format == "tsv" and "error" in columns:

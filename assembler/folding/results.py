@@ -76,6 +76,11 @@ class Prediction:
             "evidence_energy": self.evidence_energy,
         }
 
+    def _repr_html_(self) -> str:
+        from assembler.pictures.page import notebook_html
+
+        return notebook_html(self)
+
     def __repr__(self) -> str:
         return (
             f"<Prediction {self.structure} {self.energy:.2f} kcal/mol, {self.topology.label}, "
@@ -220,6 +225,11 @@ class Ensemble:
 
     def _ranked_topologies(self) -> list[tuple[str, tuple[float, float]]]:
         return sorted(self._weights.topologies.items(), key=lambda item: (-item[1][0], item[0]))
+
+    def _repr_html_(self) -> str:
+        from assembler.pictures.page import notebook_html
+
+        return notebook_html(self)
 
     def __repr__(self) -> str:
         free_energy = "" if self.free_energy is None else f"{self.free_energy:.2f} kcal/mol, "

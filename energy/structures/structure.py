@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from operator import index
 
 from energy.errors import InputError, check_integer, check_type
-from energy.structures.brackets import parse_brackets, write_brackets
+from energy.structures.brackets import parse_brackets, remove_crossings, write_brackets
 from energy.structures.diagram import Pair
 
 
@@ -53,6 +53,11 @@ class Structure:
     def __str__(self) -> str:
         return write_brackets(self._length, self.pairs)
 
+    def _repr_html_(self) -> str | None:
+        from assembler.pictures.page import structure_html
+
+        return structure_html(self)
+
     def __repr__(self) -> str:
         try:
             return f"Structure.parse({str(self)!r})"
@@ -70,6 +75,16 @@ def as_structure(value: Structure | str, length: int | None = None) -> Structure
             "but they must be equally long"
         )
     return structure
+
+
+def remove_knots(structure: Structure | str) -> Structure:
+    """Keep the largest nested set of pairs, for programs that take no knots.
+
+    >>> str(remove_knots("((.[[[)).]]]"))
+    '...(((...)))'
+    """
+    structure = as_structure(structure)
+    return Structure(len(structure), remove_crossings(structure.pairs))
 
 
 def partners(structure: Structure) -> list[int]:

@@ -2,6 +2,7 @@ import json
 import math
 import random
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
@@ -108,12 +109,12 @@ def test_memory_and_the_sieve_change_nothing(seed, monkeypatch):
 @pytest.mark.parametrize("seed", range(30))
 def test_the_lower_bound_is_true(seed):
     rng = random.Random(seed)
-    sequence, model = random_sequence(rng, 50), random_model(rng)
+    sequence, model = random_sequence(rng, 40), random_model(rng)
     problem = check_problem(sequence, None, None, check_options(model=model))
     solution = solve(problem, Deadline(math.inf))
-    solution.search.reached = rng.choice([49, 30, 9])
+    search = replace(solution.search, reached=rng.choice([39, 30, 9]))
     coarse = lower_bound(molecule_for(problem), None, Deadline(math.inf))
-    fine = lower_bound(solution.molecule, solution.search, Deadline(math.inf))
+    fine = lower_bound(solution.molecule, search, Deadline(math.inf))
     assert coarse <= fine <= round(100 * solution.prediction.energy)
     assert solution.prediction.lower_bound == solution.prediction.energy
 

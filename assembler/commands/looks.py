@@ -1,0 +1,60 @@
+"""The flags that say how a picture looks."""
+
+import os
+import re
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from assembler.commands import options
+from assembler.formats.reactivities import read_profile
+from assembler.pictures.drawing import LAYOUTS, check_size
+from assembler.pictures.scene import COLOURINGS
+from energy import InputError
+
+PICTURE_FLAGS = ("layout", "color", "region", "size")
+
+
+def add_looks(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("pictures")
+    group.add_argument("--layout", choices=LAYOUTS, help="default arcs")
+    group.add_argument(
+        "--color",
+        metavar="WHAT|FILE",
+        help=f"{', '.join(COLOURINGS)}, or a file of one value a base",
+    )
+    group.add_argument(
+        "--region", metavar="FIRST-LAST", help="draw only these bases, as they are numbered"
+    )
+    group.add_argument(
+        "--offset",
+        type=int,
+        metavar="N",
+        help="add this to the positions in pictures and the text report",
+    )
+    group.add_argument("--size", metavar="WIDTHxHEIGHT", help="in inches")
+
+
+def look_from(arguments: Namespace) -> dict[str, Any]:
+    """The keywords of `draw`."""
+    look = options.given(arguments, (*PICTURE_FLAGS, "offset"))
+    if look.get("color", COLOURINGS[0]) not in COLOURINGS:
+        if not os.path.exists(look["color"]):
+            raise InputError(
+                f"--color is {look['color']!r}, but must be a "
+                f"file or one of: {', '.join(COLOURINGS)}"
+            )
+        look["color"] = read_profile(look["color"])
+    if "region" in look:
+        found, offset = (
+            re.fullmatch(r"(-?\d+)(?:[-:,]|\.\.)(-?\d+)", look["region"]),
+            look.get("offset", 0),
+        )
+        if not found or not offset < int(found[1]) <= int(found[2]):
+            raise InputError(
+                f"--region is {look['region']!r}, but must be like 10-60, from base {offset + 1} on"
+            )
+        look["region"] = int(found[1]) - offset - 1, int(found[2]) - offset
+    if "size" in look:
+        found = re.fullmatch(r"(\d+(?:\.\d+)?)[x×,](\d+(?:\.\d+)?)", look["size"])
+        look["size"] = check_size((float(found[1]), float(found[2])) if found else look["size"])
+    return look
