@@ -33,7 +33,6 @@ FEATURES = (
     "covariation",  # by how many bases two rows that both pair differ
     "neighbours",  # covariation less mismatch, of the pairs that would stack on this one
     "stacking",  # the energy of those stacks, in each row's own sequence
-    "helix",  # the energy of the longest helix through the pair, which may cross others
     "support",  # the root of its probability when each row folds alone, without knots
 )
 _MOST_ROWS, _MOST_FOLDED = 60, 24
@@ -102,7 +101,6 @@ def pair_features(family: Family) -> Floats:
     mismatch = both(known, known) - kinds.sum(axis=0)
     can_pair = PAIR_TYPE[own][:, own] != OTHER_PAIR
     divergence = 1 - weights @ profiles[:, np.arange(len(own)), own].mean(axis=1)
-    stacking, helix = zip(*map(helix_energies, family.members), strict=True)
     folded = family.members[: most_folded(max(map(len, family.members)))]
     features = (
         np.full_like(mismatch, min(1, divergence / _FULL_DIVERGENCE)),
@@ -111,8 +109,7 @@ def pair_features(family: Family) -> Floats:
         both(gaps, gaps),
         covariation,
         _of_neighbours((covariation - mismatch) * can_pair),
-        change(list(stacking)),
-        change(list(helix)) / -_STRONGEST_HELIX,
+        change([helix_energies(member)[0] for member in family.members]),
         change([np.sqrt(probabilities_of(member)) for member in folded]),
     )
     return np.asarray(np.triu(np.array(features) * can_pair, MIN_HAIRPIN + 1))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from assembler.evidence.family import FEATURES, Family, aligned_family, most_folded, pair_features
-from assembler.evidence.probing import base_features, check_probing, normalised
+from assembler.evidence.probing import base_energies
 from assembler.evidence.realignment import realigned_family
 from assembler.evidence.relatives import find_relatives
 from assembler.evidence.rows import check_rows
@@ -40,13 +40,12 @@ def gather(sequence: str, model: Model, **given: Any) -> Evidence | None:
         energies -= weights["prior.scale"] * thermal_energy(model) * np.log(odds)
         sources["pair_prior"] = {"pairs": int(np.count_nonzero(prior)) // 2}
     if "probing" in given:
-        for reagent, values in check_probing(given["probing"], sequence).items():
-            levels = normalised(reagent, values, sequence)
-            features = base_features(reagent, levels, sequence)
-            by_base = sum(weights[name] * feature for name, feature in features.items())
-            energies += np.add.outer(by_base, by_base)
-            sources.setdefault("probing", {})[reagent] = {"bases": int((~np.isnan(levels)).sum())}
-            reactivities = levels if reactivities is None else reactivities
+        by_base, levels = base_energies(given["probing"], sequence, model)
+        energies += np.add.outer(by_base, by_base)
+        sources["probing"] = {
+            name: {"bases": int((~np.isnan(one)).sum())} for name, one in levels.items()
+        }
+        reactivities = next(iter(levels.values()))
     families = {}
     for kind in (kind for kind in ("alignment", "homologs") if kind in given):
         families[kind], sources[kind] = family_of(kind, sequence, given[kind])

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from assembler.folding.evidence import Floats
-from energy import InputError
+from energy import InputError, Model
 from energy.errors import check_type
 from energy.thermo.tables import check_shape, values_for
 
@@ -58,3 +58,13 @@ def base_features(reagent: str, levels: Floats, sequence: str) -> dict[str, Floa
         for base in REAGENTS[reagent]
     }
     return {f"{reagent}.slope": np.where(has_data, np.log(levels + _FLOOR), 0)} | kinds
+
+
+def base_energies(probing: Any, sequence: str, model: Model) -> tuple[Floats, dict[str, Floats]]:
+    """What each base pays for being paired, and the normalised profiles."""
+    weights, energies, profiles = dict(model.evidence), np.zeros(len(sequence)), {}
+    for reagent, values in check_probing(probing, sequence).items():
+        profiles[reagent] = normalised(reagent, values, sequence)
+        for name, feature in base_features(reagent, profiles[reagent], sequence).items():
+            energies += weights[name] * feature
+    return energies, profiles

@@ -15,7 +15,7 @@ from assembler.folding.evidence import Floats
 _SAME, _TRANSITION, _TRANSVERSION = 1.2, -0.2, -0.6
 _OPEN, _EXTEND, _END_GAP = -3.5, -0.45, -0.15
 _HINT, _SIDES, _PARTNERS, _HELICES, _PROFILE = 0.3, 1.0, 3.0, 0.1, 0.3
-_ROUNDS = 3
+_ROUNDS = 6
 _SCORE = np.full((GAP, GAP), _TRANSVERSION)
 _SCORE[[1, 3, 2, 4], [3, 1, 4, 2]] = _TRANSITION
 np.fill_diagonal(_SCORE, _SAME)
