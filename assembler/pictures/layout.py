@@ -24,7 +24,7 @@ from energy.thermo.formulas import MIN_HAIRPIN
 
 BASE_SIZE = 0.8  # two bases overlap if they are closer than this
 _PUZZLER_STEP, _PAIR_WIDTH = 25, 1.4
-_LONGEST_BULGE, _LONGEST_JOINT = 8, 12
+_LONGEST_BULGE, _LONGEST_JOINT = 12, 14
 _NUDGES, _SLACKS = 15, (1.2, 1.5, 2.0)
 _MOST_SKELETONS, _MOST_BANDS = 8, 20
 _PLOT_TYPE = threading.Lock()  # ViennaRNA keeps it for the whole process

@@ -23,7 +23,7 @@ from energy.thermo.tables import check_shape, values_for
 COLOURINGS = ("confidence", "reactivity", "helix", "covariation")
 MAX_LENGTH = 10_000
 Colouring = str | Iterable[float] | None
-RIGHT, EXTRA, MISSED = PALETTE[0], PALETTE[1], PALETTE[4]
+RIGHT, EXTRA, MISSED = PALETTE[0], PALETTE[1], GREY
 _LEVELS = 5
 
 
