@@ -1,23 +1,36 @@
-"""genusfold scan: the knots of a sequence of any length, ranked by their gain."""
+"""genusfold scan: the knots of a sequence of any length, ranked."""
 
 import math
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
+from functools import partial
 
 from assembler.commands import options
+from assembler.commands.evidence import add_probing, sources_from, with_reagent
 from assembler.commands.inputs import open_input, typed_sequence
 from assembler.commands.messages import progress
-from assembler.commands.outputs import check_not_input, open_output
+from assembler.commands.outputs import open_output
+from assembler.commands.plots import check_outputs, plot
 from assembler.commands.reports import provenance
 from assembler.commands.serving import serve
 from assembler.commands.workers import open_executor
 from assembler.folding.problem import check_options
 from assembler.formats.limits import Limit
-from assembler.formats.record import Entry, Record, data_of, sequence_of
+from assembler.formats.record import Entry, Record, sequence_of
 from assembler.formats.writing import heading, json_line, one_line, tsv_row
-from assembler.studies.scanning import DEFAULT_STEP, DEFAULT_WIDTH, Hit, Windows, scan_windows
-from energy import InputError, Structure
-from energy.errors import warn
+from assembler.pictures.studies import hits_figure
+from assembler.studies.scanning import (
+    DEFAULT_STEP,
+    DEFAULT_WIDTH,
+    RANKS,
+    Hit,
+    Windows,
+    scan_windows,
+    span_of,
+)
+from assembler.studies.screens import with_own_data
+from energy import InputError
+from energy.errors import check_integer, warn
 
 _COLUMNS = (
     "name",
@@ -32,8 +45,12 @@ _COLUMNS = (
     "sequence",
     "structure",
     "error",
+    "score",
+    "e_value",
+    "slippery",
 )
 _LIMIT = Limit(50_000_000)
+_SHOWN = 20
 _MANY_BASES = 1000
 _HIGHEST_BED_SCORE = 1000
 
@@ -57,6 +74,17 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--both-strands", action="store_true", help="also scan the reverse complement"
     )
+    parser.add_argument(
+        "--rank", choices=RANKS, help="default: score in the text report, else gain"
+    )
+    parser.add_argument(
+        "--limit",
+        type=int,
+        metavar="N",
+        help=f"show this many; default {_SHOWN} in the text report, else all",
+    )
+    parser.add_argument("--plot", metavar="FILE", help="draw the hits along the sequence")
+    add_probing(parser)
     options.add_output(parser, ("text", "json", "tsv", "bed"))
     options.add_workers(parser)
     options.add_model(parser, shape=False)
@@ -69,30 +97,51 @@ def run(arguments: Namespace) -> bool:
         check_options(**options.folding_options(arguments)),
     )
     windows = Windows(arguments.width, arguments.step, arguments.both_strands)
-    check_not_input(arguments.output, options.files_read(arguments))
+    rank = arguments.rank or ("score" if format == "text" else "gain")
+    limit = None if arguments.limit is None else check_integer("--limit", arguments.limit)
+    check_outputs(arguments)
     source = open_input(arguments.input, _LIMIT, typed_sequence, arguments.input_format)
+    sources = sources_from(arguments, source)
     bases = sum(len(entry.record.sequence or "") for entry in source.head if entry.record)
     with (
         open_output(arguments.output, heading(format, _COLUMNS)) as output,
         open_executor(arguments, ensemble=False, is_much=bases >= _MANY_BASES) as executor,
     ):
 
-        def render(record: Record, _: int) -> str:
-            for name in data_of(record):
-                raise InputError(f"the record has a {name}, but scan cannot apply one")
-            sequence = sequence_of(record)
+        def render(record: Record, number: int) -> str:
+            data, sequence = with_own_data(record, sources.keywords(record)), sequence_of(record)
+            probing = data.pop("probing", None)
+            for name in data:
+                advice = "; name its reagent with --reagent" * (name == "shape")
+                raise InputError(f"the record has a {name}, but scan cannot apply one{advice}")
             with progress(
                 lambda: len(windows.places(len(sequence))), "window", math.inf
             ) as on_window:
-                hits = scan_windows(sequence, windows, folding, executor, on_window)
-            title = (
-                f"{one_line(record.name)}: {len(sequence):,} nt, knots found: {len(hits)}\n"
-                if format == "text"
-                else ""
+                hits = scan_windows(sequence, windows, folding, executor, on_window, rank, probing)
+            plot(
+                arguments.plot,
+                record.name,
+                None if source.is_single else number,
+                partial(hits_figure, hits, len(sequence), record.name),
             )
-            return title + "".join(_render(record.name, hit, format) for hit in hits)
+            if format == "text":
+                return _describe(
+                    record.name, len(sequence), hits, _SHOWN if limit is None else limit
+                )
+            return "".join(_render(record.name, hit, format) for hit in hits[:limit])
 
-        serve(enumerate(_noting_gaps(source), 1), render, output, format, _COLUMNS)
+        serve(
+            enumerate(
+                _noting_gaps(
+                    with_reagent(source, arguments.reagent) if arguments.reagent else source
+                ),
+                1,
+            ),
+            render,
+            output,
+            format,
+            _COLUMNS,
+        )
     return not output.failed
 
 
@@ -106,40 +155,34 @@ def _noting_gaps(entries: Iterable[Entry]) -> Iterator[Entry]:
         yield entry
 
 
+def _describe(name: str, length: int, hits: list[Hit], limit: int) -> str:
+    lines = [f"{one_line(name)}: {length:,} nt, knots found: {len(hits)}"]
+    if hits:
+        lines.append(
+            "E is how many knots this good such a sequence holds by chance; below 1 is notable."
+        )
+    for place, hit in enumerate(hits[:limit], 1):
+        knot, notes = hit.knot, "" if hit.prediction.proven else ", not proven"
+        notes += f", after the slippery {hit.slippery}" if hit.slippery else ""
+        lines += [
+            "",
+            f"{place}. {hit.start + 1}-{hit.stop} ({hit.strand})  "
+            f"score {hit.score:.2f}  E {hit.e_value:g}  "
+            f"gain {hit.gain:.2f} kcal/mol  {knot.word}, genus "
+            f"{knot.genus}, Nc {knot.crossings}{notes}",
+            *map(str, span_of(hit)),
+        ]
+    if len(hits) > limit:
+        lines += ["", f"and {len(hits) - limit} more; --limit or --format tsv shows them"]
+    return "".join(f"{line}\n" for line in lines)
+
+
 def _render(name: str, hit: Hit, format: str) -> str:
-    knot, window = hit.knot, hit.prediction
     if format == "bed":
         chromosome = (one_line(name).split() or ["sequence"])[0]
         score = min(_HIGHEST_BED_SCORE, round(100 * hit.gain))
-        return f"{chromosome}\t{hit.start}\t{hit.stop}\t{knot.word}\t{score}\t{hit.strand}\n"
-    sequence = window.sequence[knot.start : knot.stop]
-    pairs = [
-        (i - knot.start, j - knot.start)
-        for i, j in window.structure.pairs
-        if knot.start <= i < knot.stop
-    ]
-    structure = str(Structure(len(sequence), pairs))
-    if format == "text":
-        summary = (
-            f"{hit.start + 1}-{hit.stop} ({hit.strand})  gain {hit.gain:.2f} "
-            f"kcal/mol  {knot.word}, genus {knot.genus}, Nc {knot.crossings}"
-        )
-        return f"\n{summary}{'' if window.proven else ', not proven'}\n{sequence}\n{structure}\n"
-    row = (
-        name,
-        hit.start + 1,
-        hit.stop,
-        hit.strand,
-        hit.gain,
-        knot.word,
-        knot.genus,
-        knot.crossings,
-        window.proven,
-        sequence,
-        structure,
-    )
-    return (
-        tsv_row((*row, None))
-        if format == "tsv"
-        else json_line(dict(zip(_COLUMNS, row, strict=False)) | provenance(window.model))
-    )
+        return f"{chromosome}\t{hit.start}\t{hit.stop}\t{hit.knot.word}\t{score}\t{hit.strand}\n"
+    fields = {"name": name} | hit.to_dict() | {"start": hit.start + 1}
+    if format == "tsv":
+        return tsv_row(fields.get(column) for column in _COLUMNS)
+    return json_line(fields | provenance(hit.prediction.model))

@@ -1,22 +1,32 @@
 """Knots in a long sequence, found by sliding the exact search along it."""
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import product
+from typing import Any
+
+import numpy as np
 
 from assembler.api import predict
+from assembler.evidence.probing import base_energies
+from assembler.folding.evidence import Floats
 from assembler.folding.problem import DEFAULT_TIME_LIMIT, EXACT, MAX_LENGTH, Options, check_options
 from assembler.folding.results import Prediction
 from assembler.studies.pools import WorkerDied, map_in_order
-from energy import Knot
-from energy.errors import check_integer, collecting_warnings, warn
+from assembler.studies.significance import e_values, knot_features, score_of
+from energy import Knot, Structure
+from energy.errors import check_choice, check_integer, collecting_warnings, warn
 from energy.sequence import clean_sequence, reverse_complement, warn_if_ambiguous
 from energy.structures import diagram
 from energy.thermo.model import ModelLike
 
 DEFAULT_WIDTH, DEFAULT_STEP = 120, 20
+RANKS = ("gain", "score")
+_HEPTAMER = re.compile(r".*(([ACGU])\2\2(AAA|UUU)[ACU])")
+_UPSTREAM = 7 + 15  # the heptamer, and the longest spacer
 _SAME_KNOT = 0.5  # of the smaller one's pairs; windows often cut a knot's ends differently
 
 
@@ -26,6 +36,8 @@ class Hit:
 
     `prediction` is that of the window, read 5′ to 3′ on its strand, and `knot` places the knot in
     it. `gain` is by how many kcal/mol the prediction beats the window's best nested structure.
+    `score` is the knot's own, and `e_value` the number as good that such a sequence has by chance.
+    `slippery` is a heptamer X XXY YYZ just upstream, as frameshift knots have, or None.
     """
 
     start: int
@@ -34,6 +46,34 @@ class Hit:
     gain: float
     prediction: Prediction
     knot: Knot
+    score: float | None = field(default=None, compare=False)
+    e_value: float | None = field(default=None, compare=False)
+    slippery: str | None = field(default=None, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values, as one row of a table. `sequence` and `structure` are the knot's span."""
+        sequence, structure = span_of(self)
+        return {
+            "start": self.start,
+            "stop": self.stop,
+            "strand": self.strand,
+            "gain": self.gain,
+            "topology": self.knot.word,
+            "genus": self.knot.genus,
+            "crossings": self.knot.crossings,
+            "proven": self.prediction.proven,
+            "sequence": sequence,
+            "structure": str(structure),
+            "score": self.score,
+            "e_value": self.e_value,
+            "slippery": self.slippery,
+        }
+
+
+def span_of(hit: Hit) -> tuple[str, Structure]:
+    start, stop = hit.knot.start, hit.knot.stop
+    pairs = [(i - start, j - start) for i, j in hit.prediction.structure.pairs if start <= i < stop]
+    return hit.prediction.sequence[start:stop], Structure(stop - start, pairs)
 
 
 @dataclass(frozen=True)
@@ -58,6 +98,7 @@ class _Window:
     sequence: str  # on the + strand
     strand: str
     start: int
+    probing: Floats | None  # the energy of each base, if it pairs
 
 
 def scan(
@@ -70,8 +111,13 @@ def scan(
     max_genus: int | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     executor: Executor | None = None,
+    rank: str = "gain",
+    probing: Mapping[str, Iterable[float]] | None = None,
 ) -> Iterator[Hit]:
-    """Yield each distinct knot once, the highest gain first. `time_limit` is for one window."""
+    """Yield each distinct knot once, the highest `gain` or `score` first, as `rank` says.
+
+    `time_limit` is for one window. `probing` is as for `predict`, and covers the + strand.
+    """
     options = check_options(model=model, max_genus=max_genus, time_limit=time_limit)
     return iter(
         scan_windows(
@@ -80,6 +126,8 @@ def scan(
             options,
             executor,
             lambda: None,
+            check_choice("rank", rank, RANKS),
+            probing,
         )
     )
 
@@ -90,10 +138,18 @@ def scan_windows(
     options: Options,
     executor: Executor | None,
     on_window: Callable[[], object],
+    rank: str,
+    probing: Mapping[str, Iterable[float]] | None,
 ) -> list[Hit]:
     warn_if_ambiguous(sequence)
+    by_base = None if probing is None else base_energies(probing, sequence, options.model)[0]
     tasks = (
-        _Window(sequence[start : start + windows.width], strand, start)
+        _Window(
+            sequence[start : start + windows.width],
+            strand,
+            start,
+            None if by_base is None or strand == "-" else by_base[start : start + windows.width],
+        )
         for start, strand in windows.places(len(sequence))
     )
     hits, unproven = list[Hit](), 0
@@ -108,15 +164,48 @@ def scan_windows(
         on_window()
     if unproven:
         warn(f"{unproven} windows reached a limit before their best structure was proven")
-    return _distinct(sorted(hits, key=lambda hit: (-hit.gain, hit.start, hit.stop, hit.strand)))
+    hits = _distinct(sorted(hits, key=lambda hit: (-hit.gain, hit.start, hit.stop, hit.strand)))
+    scores = [
+        _score(span) if score is None else score
+        for span, score, _ in map_in_order(_score, map(span_of, hits), executor)
+    ]
+    chances = e_values(scores, sequence, 1 + windows.both_strands)
+    hits = [
+        replace(hit, score=score, e_value=chance, slippery=_slippery(sequence, hit))
+        for hit, score, chance in zip(hits, scores, chances, strict=True)
+    ]
+    return sorted(hits, key=lambda hit: -getattr(hit, rank))
+
+
+def _score(span: tuple[str, Structure]) -> float:
+    return score_of(knot_features(*span))
+
+
+def _slippery(sequence: str, hit: Hit) -> str | None:
+    upstream = (
+        sequence[max(0, hit.start - _UPSTREAM) : hit.start]
+        if hit.strand == "+"
+        else reverse_complement(sequence[hit.stop : hit.stop + _UPSTREAM])
+    )
+    found = _HEPTAMER.match(upstream)
+    return found[1] if found else None
 
 
 def _fold_window(options: Options, window: _Window) -> tuple[list[Hit], bool]:
     bases = window.sequence if window.strand == "+" else reverse_complement(window.sequence)
-    fold = partial(predict, bases, model=options.model, method=EXACT, time_limit=options.time_limit)
+    probing = None if window.probing is None else np.add.outer(window.probing, window.probing)
     with collecting_warnings():  # the scan warns once for all its windows
-        best = fold(max_genus=options.max_genus)
-        gain = round(fold(max_genus=0).energy - best.energy, 2) if best.topology.knots else 0.0
+        best = predict(
+            bases,
+            model=options.model,
+            method=EXACT,
+            time_limit=options.time_limit,
+            max_genus=options.max_genus,
+            pair_energies=probing,
+        )
+    gain = round((best.nested_energy or 0.0) - best.energy, 2)
+    if probing is not None:
+        best = replace(best, _problem=None)  # a matrix for each hit would fill the memory
     hits = []
     for knot in best.topology.knots:
         start = window.start + (

@@ -1,0 +1,95 @@
+"""How much a knot looks like a real one, and how many as good arise by chance.
+
+`significance.json` has the weights, as `make fit` writes them. The score always uses the default
+model without evidence, so that one law of chance holds for it.
+"""
+
+import json
+from collections import Counter
+from functools import cache
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from assembler.api import boltzmann
+from assembler.folding.evidence import Floats
+from energy import Structure, evaluate
+from energy.errors import collecting_warnings
+from energy.sequence import BASES
+from energy.structures import diagram
+from energy.thermo.tables import OTHER_PAIR, PAIR_TYPE
+from energy.thermo.vienna import read_loop_tables
+
+SCORES = np.arange(-12, 16, 0.25)  # the bins of the law of chance
+_WINDOW = 2.0
+_GC_RANGE = 0.2, 0.75  # beyond what was fitted, the law is not extrapolated
+
+
+def knot_features(sequence: str, structure: Structure) -> Floats:
+    """Of a knot on its own span, with whatever lies inside it."""
+    with collecting_warnings():
+        alone = boltzmann(sequence, method="exact", window=_WINDOW)
+    energy, length = evaluate(sequence, structure).total, len(sequence)
+    knot = diagram.components(structure.pairs)[0]
+    bands = diagram.bands(knot)
+    paired = {base for pair in structure.pairs for base in pair}
+    free = [base for k, base in enumerate(sequence) if k not in paired]
+    arms = sorted(base for band in bands for base in (*band[0], *band[-1]))
+    density, gc = 10 * energy / length, 5 * sum(map(sequence.count, "GC")) / length - 2.5
+    features = (
+        density,
+        gc,
+        density * gc / 2,  # G and C make any fold stable
+        np.clip((alone.mfe.nested_energy or 0) - energy, -5, 15) / 3,
+        4 * np.mean([alone.pair_probabilities[pair] for pair in knot]),
+        3 * np.log(length / 50),
+        min(10, len(bands[1])) / 3,
+        len(diagram.helices(knot)) - 2,
+        5 * (free.count("A") - free.count("G")) / (len(free) + 5),
+        np.log(arms[2] - arms[1]),  # the first loop
+        np.log(arms[4] - arms[3]),  # the joint between the stems
+        1,
+    )
+    return np.array(features, float)
+
+
+def score_of(features: Floats) -> float:
+    """The log odds of a real knot against one by chance."""
+    return round(float(features @ _fitted()["score"]), 2)
+
+
+def make_up(sequence: str) -> tuple[float, float]:
+    """The share of G and C, and how readily the sequence's dinucleotides stack on one another."""
+    counts = Counter(pairwise(sequence))
+    steps = np.array([[counts[a, b] for b in BASES] for a in BASES]) + 2.0
+    steps /= steps.sum()
+    kinds, table = PAIR_TYPE[1:5, 1:5], read_loop_tables("Turner2004", 37.0)["stack"]
+    # [i, p, q, j] for the stack of (i, j) on (p, q).
+    outer, inner = kinds[:, None, None, :], kinds.T[None, :, :, None]
+    weights = (
+        np.exp(-table[outer, inner].clip(-500, 500) / 200)
+        * (outer != OTHER_PAIR)
+        * (inner != OTHER_PAIR)
+    )
+    stacking = np.einsum("ip,qj,ipqj", steps, steps, weights)
+    return float(np.clip(steps[1:3].sum(), *_GC_RANGE)), float(np.log(stacking))
+
+
+def chance_features(gc: float, stacking: float) -> Floats:
+    """A row for each of `SCORES`. The log of the knots per base in that bin is linear in them."""
+    score, gc, stacking = SCORES / 4, 5 * (gc - 0.5), 2 * (stacking + 1)
+    columns = 1, score, score**2, gc, gc**2, gc * score, stacking, stacking * score
+    return np.column_stack(np.broadcast_arrays(*columns))
+
+
+def e_values(scores: list[float], sequence: str, strands: int) -> list[float]:
+    rates = np.exp(chance_features(*make_up(sequence)) @ _fitted()["chance"])
+    expected = strands * len(sequence) * rates[::-1].cumsum()[::-1]
+    return [float(f"{value:.2g}") for value in np.exp(np.interp(scores, SCORES, np.log(expected)))]
+
+
+@cache
+def _fitted() -> dict[str, Floats]:
+    weights = json.loads(Path(__file__).with_suffix(".json").read_text("utf-8"))
+    return {name: np.array(values) for name, values in weights.items()}
