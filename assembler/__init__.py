@@ -6,15 +6,19 @@ from assembler.formats.reactivities import read_reactivities
 from assembler.formats.reading import read
 from assembler.formats.record import Record
 from assembler.formats.writing import write
-from assembler.pictures.arcs import draw
+from assembler.pictures.drawing import draw
 from assembler.studies.comparison import Comparison, Scores, compare
+from assembler.studies.designing import Design, design
+from assembler.studies.mutagenesis import Mutant, mutants
 from assembler.studies.scanning import Hit, scan
 from assembler.studies.screens import Outcome, predict_many
 
 __all__ = [
     "Comparison",
+    "Design",
     "Ensemble",
     "Hit",
+    "Mutant",
     "Outcome",
     "Prediction",
     "Record",
@@ -23,7 +27,9 @@ __all__ = [
     "boltzmann",
     "compare",
     "compatibility_graph",
+    "design",
     "draw",
+    "mutants",
     "predict",
     "predict_many",
     "read",

@@ -7,13 +7,24 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from assembler.commands import classify, compare, convert, draw, evaluate, options, predict, scan
+from assembler.commands import (
+    classify,
+    compare,
+    convert,
+    design,
+    draw,
+    evaluate,
+    mutants,
+    options,
+    predict,
+    scan,
+)
 from assembler.commands.messages import say
 from assembler.folding.deadline import Compilation
 from assembler.version import VERSION
 from energy import InputError
 
-_COMMANDS = (predict, evaluate, classify, compare, convert, draw, scan)
+_COMMANDS = (predict, evaluate, classify, compare, convert, draw, scan, mutants, design)
 
 
 def run_program() -> int:

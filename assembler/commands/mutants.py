@@ -1,0 +1,108 @@
+"""genusfold mutants: what each point mutation does to a knot, and which ones would prove it."""
+
+import math
+from argparse import ArgumentParser, Namespace
+from functools import partial
+
+from assembler.commands import options
+from assembler.commands.inputs import open_input, typed_sequence
+from assembler.commands.messages import progress
+from assembler.commands.outputs import open_output
+from assembler.commands.plots import check_outputs, plot
+from assembler.commands.reports import provenance
+from assembler.commands.serving import serve
+from assembler.commands.text import aligned
+from assembler.commands.workers import open_executor
+from assembler.folding.problem import EXACT, MAX_LENGTH
+from assembler.formats.limits import Limit
+from assembler.formats.record import Record, data_of, sequence_of
+from assembler.formats.writing import heading, json_line, one_line, tsv_row
+from assembler.pictures.studies import mutants_figure
+from assembler.studies.mutagenesis import Mutant, Study
+from energy import InputError
+
+_COLUMNS = (
+    "name", "mutant", "energy_change", "probability", "topology", "energy", "proven", "converged",
+    "helix", "role", "sequence", "structure", "error",
+)  # fmt: skip
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("input", metavar="SEQUENCE|FILE")
+    parser.add_argument(
+        "--structure", help="follow these pairs; default: the record's own, else the predicted knot"
+    )
+    parser.add_argument(
+        "--compensatory",
+        action="store_true",
+        help="for each helix, two mutants that break it and the double that restores it",
+    )
+    parser.add_argument("--plot", metavar="FILE", help="draw the heat map")
+    options.add_output(parser, ("text", "json", "tsv"))
+    options.add_workers(parser)
+    options.add_model(parser, shape=False)
+    options.add_search(parser, whole_molecule=False)
+
+
+def run(arguments: Namespace) -> bool:
+    format, folding = options.output_format(arguments), options.folding_options(arguments)
+    compensatory = arguments.compensatory
+    if compensatory:
+        options.refuse(arguments, ["plot"], "with --compensatory, which folds only some mutants")
+    check_outputs(arguments)
+    source = open_input(
+        arguments.input, Limit(MAX_LENGTH[EXACT]), typed_sequence, arguments.input_format
+    )
+    with (
+        open_output(arguments.output, heading(format, _COLUMNS)) as output,
+        open_executor(arguments, ensemble=True, is_much=True) as executor,
+    ):
+
+        def render(record: Record, number: int) -> str:
+            for name in data_of(record):
+                raise InputError(f"the record has a {name}, but that does not hold for its mutants")
+            study = Study(sequence_of(record), arguments.structure or record.structure, **folding)
+            with progress(
+                lambda: len(study.changes(compensatory=compensatory)), "mutant", math.inf
+            ) as on_mutant:
+                found = study.run(executor, on_mutant, compensatory=compensatory)
+            figure = partial(mutants_figure, found, study.wild.sequence, study.target, record.name)
+            plot(arguments.plot, record.name, None if source.is_single else number, figure)
+            if format == "text":
+                return _describe(record.name, study, found)
+            rows = (
+                one.to_dict()
+                | {
+                    "name": record.name,
+                    "mutant": one.name,
+                    "probability": round(one.probability, 4),
+                }
+                for one in found
+            )
+            if format == "json":
+                return "".join(json_line(row | provenance(study.wild.model)) for row in rows)
+            return "".join(tsv_row(row.get(column) for column in _COLUMNS) for row in rows)
+
+        serve(enumerate(source, 1), render, output, format, _COLUMNS)
+    return not output.failed
+
+
+def _describe(name: str, study: Study, found: list[Mutant]) -> str:
+    wild = study.fold(())[0]
+    is_set = any(one.role for one in found)
+    rows = [("Mutant", *("helix", "role") * is_set, "kcal/mol", "kept", "topology")]
+    for one in found if is_set else [wild, *found]:
+        roles = (one.to_dict()["helix"], str(one.role)) * is_set
+        rows.append(
+            (one.name, *roles, f"{one.energy_change:+.2f}", f"{one.probability:.0%}", one.topology)
+        )
+    lines = [
+        f"{one_line(name)}: {wild.energy:.2f} kcal/mol, {wild.topology}",
+        wild.sequence,
+        str(study.target),
+        "kcal/mol is the change in the optimum; kept is the model's "
+        f"weight of {'the helix' if is_set else study.followed}.",
+        "",
+        *aligned(rows),
+    ]
+    return "".join(f"{line}\n" for line in lines)
