@@ -1,5 +1,6 @@
 """`make fit`: fit both kinds of model to known structures, write them, and cross-validate."""
 
+import json
 import math
 from argparse import ArgumentParser
 from concurrent.futures import Executor, ProcessPoolExecutor
@@ -16,6 +17,7 @@ from fitting.accuracy import best_and_centroid, report
 from fitting.candidates import Candidates, extend_candidates
 from fitting.features import model_with, values_of
 from fitting.folds import assign_folds
+from fitting.knots import collect, fit_significance, known_knots
 from fitting.objective import SETTINGS, Settings, fit_values
 from fitting.references import (
     LONG,
@@ -26,6 +28,7 @@ from fitting.references import (
     read_references,
 )
 from fitting.running import warm_up
+from fitting.trust import fit_trust
 
 # What `paper` lacks: a limit on stretched strands, and first guesses for long RNAs.
 START = Model.named("paper").replace(longest_link=8.0, knot_reach=1.2, knot_in_loop=2.0)
@@ -41,6 +44,11 @@ def main() -> None:
     parser.add_argument("--folds", type=int, default=5, help="0 skips cross-validation; default 5")
     parser.add_argument("--kinds", nargs="+", choices=SETTINGS, default=list(SETTINGS))
     parser.add_argument("--parameters", metavar="NAME|FILE", help="of the start, as for predict")
+    parser.add_argument(
+        "--keep-terms",
+        action="store_true",
+        help="fit only evidence, confidence and scans, for the shipped models",
+    )
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("-o", "--output", type=Path, default=Path("build/fit"), metavar="FOLDER")
     arguments = parser.parse_args()
@@ -59,16 +67,34 @@ def main() -> None:
     arguments.output.mkdir(parents=True, exist_ok=True)
     warm_up()
     with ProcessPoolExecutor() as executor:
-        pools = collect_rivals(references, start, list(kinds.values()), rounds, seed, executor)
-        for name, settings in kinds.items():
-            fit_model(references, pools, start, settings).save(arguments.output / f"{name}.toml")
-            print(f"Wrote {arguments.output / name}.toml", flush=True)
-        if arguments.folds:
-            models = {
-                name: held_out_models(references, pools, start, settings, arguments.folds, seed)
-                for name, settings in kinds.items()
-            }
-            _report(arguments.folder, references, models, executor)
+        fitted = {name: Model.named(name) for name in (*kinds, "paper")}
+        if not arguments.keep_terms:
+            pools = collect_rivals(references, start, list(kinds.values()), rounds, seed, executor)
+            for name, settings in kinds.items():
+                fitted[name] = fit_model(references, pools, start, settings)
+                fitted[name].save(arguments.output / f"{name}.toml")
+            if arguments.folds:
+                models = {
+                    name: held_out_models(references, pools, start, settings, arguments.folds, seed)
+                    for name, settings in kinds.items()
+                }
+                _report(arguments.folder, references, models, executor)
+        trusted = fit_trust(
+            arguments.folder, fitted, arguments.output / "reliability.png", executor
+        )
+    for name in kinds:
+        trusted[name][0].save(arguments.output / f"{name}.toml")
+    maps = json.dumps({name: maps for name, (_, maps) in trusted.items()})
+    (arguments.output / "confidence.json").write_text(
+        maps.replace("], ", "],\n  ").replace("}, ", "},\n") + "\n"
+    )
+    if known_knots(references):
+        with ProcessPoolExecutor() as executor:
+            significance = json.dumps(fit_significance(collect(references, executor)))
+            (arguments.output / "significance.json").write_text(
+                significance.replace("], ", "],\n ") + "\n"
+            )
+    print(f"\nWrote the fitted files to {arguments.output}")
 
 
 def collect_rivals(

@@ -13,6 +13,7 @@ from energy.thermo.model import MODEL_NAMES, as_model
 from fitting.references import Reference, add_folder, exit_on_input_error, short_references
 from fitting.running import warm_up
 from fitting.scores import print_accuracy
+from fitting.trust import fit_trust
 
 
 def main() -> None:
@@ -29,7 +30,8 @@ def main() -> None:
     with ProcessPoolExecutor() as executor:
         for name, model in models.items():
             predictions |= best_and_centroid(name, references, [model] * len(references), executor)
-    report("Accuracy", arguments.folder, references, predictions)
+        report("Accuracy", arguments.folder, references, predictions)
+        fit_trust(arguments.folder, models, Path("build/reliability.png"), executor)
 
 
 def best_and_centroid(

@@ -5,8 +5,9 @@ less that when the wrong ones are. A Gaussian prior keeps values near those of t
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import optimize, sparse
@@ -54,7 +55,6 @@ def fit_values(
     counts = counts[:, :free]
     gain = np.concatenate([_gain(*both, settings) for both in zip(references, pools, strict=True)])
     sizes = [len(pool.f1) for pool in pools]
-    owner, first = np.repeat(np.arange(len(pools)), sizes), np.cumsum(sizes) - sizes
     members = Counter(reference.set for reference in references)
     weight = np.array(
         [_SET_WEIGHT.get(reference.set, 1) / members[reference.set] for reference in references]
@@ -62,22 +62,17 @@ def fit_values(
     weight /= weight.sum()
     prior = np.where(np.arange(free) < len(KNOT_FIELDS), settings.knot_prior, settings.loop_prior)
 
-    def free_energy(energies: Floats) -> tuple[Floats, Floats]:
-        least = np.minimum.reduceat(energies, first)
-        shares = np.exp((least[owner] - energies) / settings.softness)
-        totals = np.add.reduceat(shares, first)
-        return weight @ (least - settings.softness * np.log(totals)), shares * (weight / totals)[
-            owner
-        ]
-
-    def loss(change: Floats) -> tuple[Floats, Floats]:
-        energies = energy + counts @ change
-        right, right_shares = free_energy(energies - settings.reward * gain)
-        wrong, wrong_shares = free_energy(energies + settings.margin * gain)
-        return right - wrong + prior @ change**2, (
-            right_shares - wrong_shares
-        ) @ counts + 2 * prior * change
-
+    loss = ramp_loss(
+        energy,
+        counts,
+        gain,
+        sizes,
+        weight,
+        prior,
+        settings.reward,
+        settings.margin,
+        settings.softness,
+    )
     bounds = [
         (_LOWEST.get(name, -20) - value, 20 - value)
         for name, value in zip(TERMS[:free], start, strict=False)
@@ -86,6 +81,37 @@ def fit_values(
         loss, np.zeros(free), jac=True, method="L-BFGS-B", bounds=bounds, options={"maxiter": 80}
     ).x
     return np.asarray(start + np.pad(change, (0, len(TERMS) - free)))
+
+
+def ramp_loss(
+    energy: Floats,
+    counts: Any,
+    gain: Floats,
+    sizes: list[int],
+    weight: Floats,
+    prior: Floats,
+    reward: float,
+    margin: float,
+    softness: float,
+) -> Callable[[Floats], tuple[Floats, Floats]]:
+    """The loss of a change of values, and its gradient. `sizes` groups the rows by RNA."""
+    owner, first = np.repeat(np.arange(len(sizes)), sizes), np.cumsum(sizes) - sizes
+
+    def free_energy(energies: Floats) -> tuple[Floats, Floats]:
+        least = np.minimum.reduceat(energies, first)
+        shares = np.exp((least[owner] - energies) / softness)
+        totals = np.add.reduceat(shares, first)
+        return weight @ (least - softness * np.log(totals)), shares * (weight / totals)[owner]
+
+    def loss(change: Floats) -> tuple[Floats, Floats]:
+        energies = energy + counts @ change
+        right, right_shares = free_energy(energies - reward * gain)
+        wrong, wrong_shares = free_energy(energies + margin * gain)
+        return right - wrong + prior @ change**2, (
+            right_shares - wrong_shares
+        ) @ counts + 2 * prior * change
+
+    return loss
 
 
 def _gain(reference: Reference, pool: Candidates, settings: Settings) -> Floats:

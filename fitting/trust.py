@@ -1,0 +1,48 @@
+"""The second stage of `make fit`: the weights of evidence, then the maps of confidence."""
+
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from pathlib import Path
+
+from assembler.folding.confidence import Maps
+from assembler.folding.evidence import Floats
+from energy import Model
+from fitting.calibration import NO_EVIDENCE, fit_maps, observe, plot_reliability, report_calibration
+from fitting.evidence import Trial, fit_evidence, report_evidence
+from fitting.references import LONG, TRAINING, read_references
+
+_LONGEST = 400
+
+
+def fit_trust(
+    folder: Path, models: Mapping[str, Model], plot: Path, executor: Executor
+) -> dict[str, tuple[Model, Maps]]:
+    """Fit both for each model, and print how they hold on RNAs that were left out."""
+    references = [
+        one
+        for one in read_references(folder)
+        if one.set != TRAINING and len(one.sequence) <= _LONGEST
+    ]
+    fitted, curves = {}, dict[str, Floats]()
+    for name, model in models.items():
+        trials: list[Trial] = []
+        if name != "paper":  # which never changes
+            model, trials = fit_evidence(folder, model, executor)
+            report_evidence(name, trials, executor)
+        # Long RNAs only teach the maps how fast trust falls with length, which needs no knots.
+        alone = [
+            Trial(
+                NO_EVIDENCE,
+                one,
+                model,
+                {"max_genus": 0, "method": "exact"} if one.set == LONG else {},
+            )
+            for one in references
+        ]
+        observed = observe([*alone, *trials], executor)
+        fitted[name] = model, fit_maps(observed)
+        found = report_calibration(name, observed)
+        curves |= found if name != "paper" else {}
+    plot.parent.mkdir(parents=True, exist_ok=True)
+    plot_reliability(curves, plot)
+    return fitted
