@@ -4,7 +4,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 
 from assembler.commands.options import add_model, model_from
-from benchmarks import command, probing, sampling, speed
+from benchmarks import command, exactness, pictures, sampling, speed, studies
 from fitting.references import add_folder, exit_on_input_error
 
 SECTIONS = {
@@ -14,13 +14,20 @@ SECTIONS = {
         speed.ensemble,
         speed.peers,
         speed.hard,
+        exactness.convergence,
+        exactness.with_homologs,
+        exactness.chosen,
         speed.plot,
         command.startup,
         command.screens,
-        probing.shape,
+        pictures.layouts,
         sampling.monte_carlo,
         sampling.long,
         sampling.moves,
+        studies.genome,
+        studies.chance,
+        studies.point_mutants,
+        studies.designs,
     )
 }
 

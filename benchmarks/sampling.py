@@ -14,11 +14,12 @@ from assembler.sampler.exchange import REPLICAS, moves_per_sweep, run_exchange
 from assembler.sampler.moves import partner_chances
 from assembler.sampler.pool import KnotPool
 from benchmarks.measuring import random_rna, timed, with_peak_memory
-from energy import Model, Structure, classify
+from energy import Model, Structure
 from energy.thermo.tables import thermal_energy
-from fitting.references import LONG, read_references, short_references
+from fitting.references import LONG, Reference, read_references, short_references
 from fitting.running import BWYV, print_table
 
+_LONG_CLASSES = (150, 350), (351, 400), (401, 600)
 _TIMED_SWEEPS = 150
 
 
@@ -41,35 +42,48 @@ def monte_carlo(arguments: Namespace) -> None:
 
 
 def long(arguments: Namespace) -> None:
+    references = [one for one in read_references(arguments.folder) if one.set == LONG]
     rows = []
-    for reference in read_references(arguments.folder):
-        if reference.set == LONG:
-            best, seconds = timed(predict, reference.sequence, model=arguments.model)
-            nested = _best_nested(reference.sequence, arguments.model)
-            knots = len(best.topology.knots), len(classify(reference.structure).knots)
-            f1 = [
-                compare(structure, reference.structure).f1
-                for structure in (best.structure, nested[0])
-            ]
-            rows.append((*f1, *knots, round(100 * best.energy) > nested[1], seconds))
-    if rows:
-        table = np.array(rows, float)
-        row = (
-            len(rows),
-            *table[:, :2].mean(axis=0).round(3),
-            *table[:, 2:5].sum(axis=0).astype(int),
-            np.median(table[:, 5]).round(1),
+    for low, high in _LONG_CLASSES:
+        if own := [one for one in references if low <= len(one.sequence) <= high]:
+            found, peak = with_peak_memory(_fold_long, own, arguments.model)
+            proven, f1, seconds, slack = np.array(found).T
+            rows.append(
+                (
+                    f"{low}–{high} nt",
+                    len(own),
+                    int(proven.sum()),
+                    f1.mean().round(3),
+                    np.median(seconds).round(1),
+                    seconds.max().round(1),
+                    slack.max().round(1),
+                    round(peak),
+                )
+            )
+    heading = (
+        "length",
+        "RNAs",
+        "proven",
+        "F1",
+        "median s",
+        "worst s",
+        "most above the bound",
+        "peak MB",
+    )
+    print_table("The long set, by default", heading, rows)
+
+
+def _fold_long(references: list[Reference], model: Model) -> list[tuple[bool, float, float, float]]:
+    results = [(one, *timed(predict, one.sequence, model=model)) for one in references]
+    return [
+        (
+            best.proven,
+            compare(best, one.structure).f1,
+            seconds,
+            best.energy - (best.lower_bound or 0),
         )
-        heading = (
-            "RNAs",
-            "F1",
-            "F1 of best nested",
-            "knots predicted",
-            "knots known",
-            "energies above nested",
-            "median s",
-        )
-        print_table("Monte Carlo on the long set", heading, [row])
+        for one, best, seconds in results
+    ]
 
 
 def moves(arguments: Namespace) -> None:

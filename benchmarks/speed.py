@@ -64,6 +64,7 @@ def _time_ensemble(sequences: list[str], model: Model) -> list[tuple[float, floa
     rows = []
     for sequence in sequences:
         ensemble, seconds = timed(boltzmann, sequence, model=model)
+        seconds += timed(getattr, ensemble, "topologies")[1]
         rows.append((seconds, timed(vienna_pairs, sequence)[1], ensemble.converged))
     return rows
 
@@ -120,7 +121,7 @@ def ensemble(arguments: Namespace) -> None:
         "peak MB",
     )
     print_table(
-        "boltzmann; ratios are to ViennaRNA's median",
+        "boltzmann with its topologies; ratios are to ViennaRNA's median",
         heading,
         _side_by_side(arguments, _time_ensemble),
     )
@@ -156,7 +157,7 @@ def hard_set() -> dict[str, str]:
     }
     return (
         cases
-        | {"G74 C74": "G" * 74 + "C" * 74}
+        | {"G74 C74": "G" * 74 + "C" * 74, "A74 U74": "A" * 74 + "U" * 74}
         | {f"random 200, {k}": random_rna(rng, 200) for k in "ab"}
     )
 
