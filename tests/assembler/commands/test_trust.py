@@ -1,0 +1,106 @@
+import json
+from csv import DictReader
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from assembler import boltzmann, predict, predict_many, read
+from assembler.studies.summary import weight
+from assembler.weights.ensemble import ForestWeights
+from energy import Model, Structure
+from energy.structures.brackets import kinds_in, write_like
+from fitting.calibration import calibration_error
+from tests.cases import BWYV, BWYV_KNOT, ROOT
+
+TRNA = list(read(ROOT / "data/examples.dbn"))[-1].sequence
+
+
+@pytest.mark.parametrize("model", ["turner", "trained", "paper"])
+def test_confidence_is_a_humbler_matrix_of_chances(model):
+    ensemble = boltzmann(TRNA, model=model)
+    weights = ensemble.pair_probabilities.copy()
+    matrix = ensemble.confidence
+    assert (matrix == matrix.T).all() and matrix.min() == 0 and matrix.sum(axis=1).max() <= 1 + 1e-9
+    assert 0.5 < matrix[weights > 0.95].mean() < weights[weights > 0.95].mean()
+    assert (weights == ensemble.pair_probabilities).all() and not matrix.flags.writeable
+    assert ensemble.knot_confidence < 0.5 < boltzmann(BWYV, model=model).knot_confidence < 1
+    assert ensemble.confidence_caveats == []
+
+
+@pytest.mark.parametrize(
+    ("options", "word"),
+    [
+        ({"model": Model(temperature=60)}, "37 °C"),
+        ({"method": "monte-carlo"}, "Monte Carlo"),
+        ({"shape": [0.1] * 28}, "evidence"),
+    ],
+)
+def test_a_rough_confidence_says_why(options, word):
+    ensemble = boltzmann(BWYV, **options)
+    assert word in ensemble.confidence_caveats[0] and ensemble.confidence[4, 15] > 0.5
+
+
+def test_confidence_costs_nothing_until_it_is_read(monkeypatch):
+    monkeypatch.setattr(ForestWeights, "heated", None)
+    assert boltzmann(BWYV).topologies
+
+
+def test_the_calibration_error():
+    stated, real = np.array([0.05, 0.2, 0.2, 0.95]), np.array([1, 0, 0, 1])
+    assert calibration_error(stated, real) == pytest.approx((2 * 0.2 + 0.05) / 3)
+
+
+def test_a_pair_keeps_its_bracket():
+    kinds = kinds_in("((((..[[[))))..]]]")
+    other = Structure.parse("..((..[[[))....]]]")
+    assert (str(other), write_like(18, other.pairs, kinds)) == (
+        "..[[..(((]]....)))",
+        "..((..[[[))....]]]",
+    )
+
+
+def test_the_report(command):
+    _, out, _ = command(
+        "predict", BWYV, "--temperature", 25, "--mu-g", 1, "--constraint", "x" + "." * 27
+    )
+    for text in (
+        "....:...10....:...20",
+        "best nested",
+        "3-7",
+        "25 °C, mu_g 1.0, a constraint",
+        '"Proven"',
+    ):
+        assert text in out
+    assert "±" not in out and len(out.splitlines()) <= 30 and weight(0) == "below 0.05%"
+    Path("report").write_text(out)
+    assert [record.structure for record in read("report")] == [BWYV_KNOT]
+    result = json.loads(command("predict", BWYV, "--mu-g", 1, "--format", "json")[1])
+    assert result["settings"]["changed_terms"] == {"mu_g": 1}
+    assert result["nested_energy"] == predict(BWYV, max_genus=0).energy
+    assert [(helix["five_prime"], helix["crosses"]) for helix in result["helices"]] == [
+        ([3, 7], True),
+        ([10, 13], True),
+    ]
+
+
+@pytest.mark.parametrize("format", ["dbn", "ct", "tsv"])
+def test_alternatives_and_samples_as_records(command, format):
+    assert (
+        command(
+            "predict", BWYV, "--within", 5, "--limit", 3, "--samples", 2, "-o", f"out.{format}"
+        )[0]
+        == 0
+    )
+    ensemble = boltzmann(BWYV)
+    expected = [entry.structure for entry in ensemble.structures(5, 3)] + ensemble.sample(2)
+    assert [record.structure for record in read(f"out.{format}")] == expected
+
+
+def test_a_screen_as_a_table(command):
+    frame = pd.DataFrame(one.to_dict() for one in predict_many([BWYV, "J"], ensemble=True))
+    assert frame.error.isna().tolist() == [True, False]
+    (row,) = DictReader(command("predict", BWYV, "--format", "tsv")[1].splitlines(), delimiter="\t")
+    for column in "knot_probability", "knot_confidence", "nested_energy", "mean_confidence":
+        assert float(row[column]) == pytest.approx(frame[column][0], rel=1e-5)
