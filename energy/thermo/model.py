@@ -140,6 +140,9 @@ class Model:
         """Return a copy with some fields changed."""
         for name in changes:
             check_choice("a model's field", name, FIELDS)
+        # Shipped weights follow the corrections, as they do in a file that has none.
+        if self.evidence == _check_evidence((), is_trained=bool(self.corrections)):
+            changes.setdefault("evidence", ())
         return dataclasses.replace(self, **changes)
 
     @property
