@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from assembler import Record, read
+from assembler import Record, boltzmann, read
+from energy import Structure
 from tests.cases import BWYV, BWYV_KNOT, ROOT, SHARED, needs_shared
 
 EXAMPLES = ROOT / "data/examples.dbn"
@@ -16,7 +17,7 @@ def strict_json(text):
 
 
 def test_predict_shows_the_answer_and_the_weights(command):
-    status, out, _ = command("predict", BWYV, "--model", "paper")
+    status, out, _ = command("predict", BWYV, "--model", "paper", "--window", 6)
     assert status == 0
     for part in (
         str(BWYV_KNOT),
@@ -24,9 +25,17 @@ def test_predict_shows_the_answer_and_the_weights(command):
         "ABAB (H-type), genus 1, Nc 1",
         "96.08%",
         "-12.60",
-        "centroid",
     ):
         assert part in out
+
+
+def test_the_centroid_is_shown_where_it_differs(command):
+    assert "centroid" not in command("predict", BWYV)[1]
+    sequence = "AAGGAGGAAGCCGAAAAUCCUGUAUUAAAUAGAGUAGGCA"
+    ensemble = boltzmann(sequence)
+    assert ensemble.centroid != ensemble.mfe.structure
+    (row,) = (line for line in command("predict", sequence)[1].splitlines() if "centroid" in line)
+    assert Structure.parse(row.split()[1]) == ensemble.centroid
 
 
 def test_json_carries_everything_strictly(command):
@@ -56,6 +65,14 @@ def test_json_carries_everything_strictly(command):
         "topology",
         "proven",
         "method",
+        "nested_energy",
+        "lower_bound",
+        "above_optimum",
+        "evidence",
+        "evidence_energy",
+        "nested_structure",
+        "helices",
+        "settings",
         "ensemble",
         "model",
         "version",

@@ -32,7 +32,10 @@ def expected(command):
 def start_and_wait_for(records, *arguments):
     environment = os.environ | {"PYTHONPATH": str(ROOT)}
     process = subprocess.Popen(
-        [sys.executable, "-m", "assembler", *SCREEN, "-o", "out", *arguments], env=environment
+        [sys.executable, "-m", "assembler", *SCREEN, "-o", "out", *arguments],
+        env=environment,
+        # A suite that runs in the background would pass its deafness to Ctrl-C on.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     journal = Path("out.partial.journal")
     while not (journal.exists() and journal.read_text().count("\n") > records):

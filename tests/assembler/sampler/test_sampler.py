@@ -139,9 +139,11 @@ def test_replica_exchange_matches_the_exact_ensemble(seed):
 def test_a_long_rna_gets_a_seeded_answer_no_worse_than_nested():
     rng = random.Random(0)
     sequence = random_sequence(rng, 100) + BWYV + random_sequence(rng, 90)
-    best = predict(sequence, seed=3)
+    best = predict(sequence, method="monte-carlo", seed=3)
     assert (best.method, best.proven) == ("monte-carlo", False)
-    assert best == predict(sequence, seed=3)
+    assert best == predict(sequence, method="monte-carlo", seed=3)
+    by_default = predict(sequence)
+    assert by_default.proven and best.lower_bound <= by_default.energy <= best.energy
     score = evaluate(sequence, best.structure)
     assert (score.total, score.admissible) == (best.energy, True)
     with pytest.warns(UserWarning, match="time limit"):
