@@ -13,7 +13,7 @@ from assembler.folding.deadline import Deadline
 from assembler.formats.record import sequence_of
 from assembler.studies.designing import DEFAULT_GC, Walk
 from assembler.studies.scanning import span_of
-from assembler.studies.significance import knot_features
+from assembler.studies.significance import in_background, knot_features, make_up
 from benchmarks.measuring import random_rna, timed
 from energy import InputError, Model, evaluate
 from fitting import knots
@@ -79,14 +79,15 @@ def _planted(
     bases, apart = list(shuffled(genome, rng)[:_BACKGROUND]), _BACKGROUND // _PLANTED
     for k, one in enumerate(chosen):
         bases[k * apart + apart // 3 : k * apart + apart // 3 + len(one.sequence)] = one.sequence
-    hits = list(scan("".join(bases), executor=executor))
+    hits, gc = list(scan("".join(bases), executor=executor)), make_up("".join(bases))[0]
+    features = in_background(np.array([knot_features(*span_of(hit)) for hit in hits]), gc)
     # Each stretch is scored by weights that have not seen the knot planted in it.
     rows = [
         (
-            knot_features(*span_of(hit)) @ weights[fold_of[chosen[k]]],
+            row @ weights[fold_of[chosen[k]]],
             k if knots.finds(hit, chosen[k], k * apart + apart // 3) else -1,
         )
-        for hit in hits
+        for hit, row in zip(hits, features, strict=True)
         for k in [hit.start // apart]
     ]
     orders = rows, rows[:_PLANTED], sorted(rows, reverse=True)[:_PLANTED]

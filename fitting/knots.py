@@ -10,7 +10,13 @@ from scipy import optimize
 from assembler import Hit, scan
 from assembler.folding.evidence import Floats
 from assembler.studies.scanning import span_of
-from assembler.studies.significance import SCORES, chance_features, knot_features, make_up
+from assembler.studies.significance import (
+    SCORES,
+    chance_features,
+    in_background,
+    knot_features,
+    make_up,
+)
 from energy.errors import collecting_warnings
 from energy.sequence import BASES
 from energy.structures import diagram
@@ -21,8 +27,9 @@ from fitting.references import LONG, TRAINING, Reference, is_knotted
 # The frameshift knots of coronaviruses, on which the scan is judged.
 _KEPT_APART, _THEIR_START = "RF00507", ("UUUAAAC", "GGGGU")
 _BACKGROUNDS, _BACKGROUND_LENGTH, _FLANK = 48, 4000, 60
+_GC, _COPIES = (0.28, 0.7), 5
 _LONGEST_PLANTED = 120
-_PRIOR, _LOWEST_FITTED = 3.0, -3.0
+_PRIOR, _LOWEST_FITTED = 3.0, -1.0
 
 
 @dataclass(frozen=True)
@@ -79,7 +86,9 @@ def collect(references: Sequence[Reference], executor: Executor) -> list[Scanned
 
 def _scan_background(seed: int) -> Scanned:
     sequence = random_background(
-        np.random.default_rng(seed), _BACKGROUND_LENGTH, 0.28 + 0.42 * seed / _BACKGROUNDS
+        np.random.default_rng(seed),
+        _BACKGROUND_LENGTH,
+        _GC[0] + (_GC[1] - _GC[0]) * seed / _BACKGROUNDS,
     )
     with collecting_warnings():
         return Scanned(sequence, np.array([knot_features(*span_of(hit)) for hit in scan(sequence)]))
@@ -96,9 +105,17 @@ def _scan_planted(reference: Reference) -> Scanned:
     )
 
 
+def _rows(background: Scanned) -> Floats:
+    return in_background(background.features, make_up(background.sequence)[0])
+
+
 def fit_score(scanned: Sequence[Scanned]) -> Floats:
-    features = np.array([row for one in scanned for row in one.features])
-    is_real = np.array([one.planted is not None for one in scanned for _ in one.features], float)
+    """A real knot may lie in any background, so each counts in several."""
+    backgrounds = [one for one in scanned if one.planted is None and len(one.features)]
+    known = np.array([row for one in scanned if one.planted for row in one.features])
+    real = np.concatenate([in_background(known, gc) for gc in np.linspace(*_GC, _COPIES)])
+    features = np.concatenate([real, *map(_rows, backgrounds)])
+    is_real = (np.arange(len(features)) < len(real)).astype(float)
     return fit_logistic(features, is_real, _PRIOR, np.log(is_real.mean() / (1 - is_real.mean())))
 
 
@@ -107,7 +124,7 @@ def fit_significance(scanned: Sequence[Scanned]) -> dict[str, list[float]]:
     score = fit_score(scanned).round(3)
     backgrounds = [one for one in scanned if one.planted is None and len(one.features)]
     edges = np.append(SCORES, np.inf)
-    counts = np.concatenate([np.histogram(one.features @ score, edges)[0] for one in backgrounds])
+    counts = np.concatenate([np.histogram(_rows(one) @ score, edges)[0] for one in backgrounds])
     rows = np.concatenate([chance_features(*make_up(one.sequence)) for one in backgrounds])
     # The upper tail is what matters, so the bulk far below it counts for less.
     shares = np.tile(np.where(SCORES < _LOWEST_FITTED, 0.1, 1), len(backgrounds))

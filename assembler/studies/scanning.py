@@ -16,7 +16,7 @@ from assembler.folding.evidence import Floats
 from assembler.folding.problem import DEFAULT_TIME_LIMIT, EXACT, MAX_LENGTH, Options, check_options
 from assembler.folding.results import Prediction
 from assembler.studies.pools import WorkerDied, map_in_order
-from assembler.studies.significance import e_values, knot_features, score_of
+from assembler.studies.significance import e_values, knot_features, scores_of
 from energy import Knot, Structure
 from energy.errors import check_choice, check_integer, collecting_warnings, warn
 from energy.sequence import clean_sequence, reverse_complement, warn_if_ambiguous
@@ -165,10 +165,11 @@ def scan_windows(
     if unproven:
         warn(f"{unproven} windows reached a limit before their best structure was proven")
     hits = _distinct(sorted(hits, key=lambda hit: (-hit.gain, hit.start, hit.stop, hit.strand)))
-    scores = [
-        _score(span) if score is None else score
-        for span, score, _ in map_in_order(_score, map(span_of, hits), executor)
+    features = [
+        _features(span) if row is None else row
+        for span, row, _ in map_in_order(_features, map(span_of, hits), executor)
     ]
+    scores = scores_of(features, sequence)
     chances = e_values(scores, sequence, 1 + windows.both_strands)
     hits = [
         replace(hit, score=score, e_value=chance, slippery=_slippery(sequence, hit))
@@ -177,8 +178,8 @@ def scan_windows(
     return sorted(hits, key=lambda hit: -getattr(hit, rank))
 
 
-def _score(span: tuple[str, Structure]) -> float:
-    return score_of(knot_features(*span))
+def _features(span: tuple[str, Structure]) -> Floats:
+    return knot_features(*span)
 
 
 def _slippery(sequence: str, hit: Hit) -> str | None:

@@ -12,24 +12,21 @@ from pathlib import Path
 
 import numpy as np
 
-from assembler.api import boltzmann
+from assembler.api import predict
 from assembler.folding.evidence import Floats
 from energy import Structure, evaluate
-from energy.errors import collecting_warnings
 from energy.sequence import BASES
 from energy.structures import diagram
 from energy.thermo.tables import OTHER_PAIR, PAIR_TYPE
 from energy.thermo.vienna import read_loop_tables
 
 SCORES = np.arange(-12, 16, 0.25)  # the bins of the law of chance
-_WINDOW = 2.0
 _GC_RANGE = 0.2, 0.75  # beyond what was fitted, the law is not extrapolated
 
 
 def knot_features(sequence: str, structure: Structure) -> Floats:
     """Of a knot on its own span, with whatever lies inside it."""
-    with collecting_warnings():
-        alone = boltzmann(sequence, method="exact", window=_WINDOW)
+    nested = predict(sequence, method="exact", max_genus=0).energy
     energy, length = evaluate(sequence, structure).total, len(sequence)
     knot = diagram.components(structure.pairs)[0]
     bands = diagram.bands(knot)
@@ -40,23 +37,34 @@ def knot_features(sequence: str, structure: Structure) -> Floats:
     features = (
         density,
         gc,
+        1,
         density * gc / 2,  # G and C make any fold stable
-        np.clip((alone.mfe.nested_energy or 0) - energy, -5, 15) / 3,
-        4 * np.mean([alone.pair_probabilities[pair] for pair in knot]),
+        np.clip(nested - energy, -5, 15) / 3,
+        5 * np.mean([sequence[i] + sequence[j] in ("GU", "UG") for i, j in structure.pairs]),
         3 * np.log(length / 50),
         min(10, len(bands[1])) / 3,
         len(diagram.helices(knot)) - 2,
         5 * (free.count("A") - free.count("G")) / (len(free) + 5),
         np.log(arms[2] - arms[1]),  # the first loop
         np.log(arms[4] - arms[3]),  # the joint between the stems
-        1,
     )
     return np.array(features, float)
 
 
-def score_of(features: Floats) -> float:
-    """The log odds of a real knot against one by chance."""
-    return round(float(features @ _fitted()["score"]), 2)
+def in_background(features: Floats, gc: float) -> Floats:
+    """Widen rows of `knot_features`: the richer a sequence is in G+C, the less stability means."""
+    richness = 5 * (gc - 0.5)
+    return np.column_stack(
+        [features, richness * features[:, :3], np.full(len(features), richness**2)]
+    )
+
+
+def scores_of(features: list[Floats], sequence: str) -> list[float]:
+    """The log odds of a real knot against one by chance in such a sequence."""
+    if not features:
+        return []
+    rows = in_background(np.array(features), make_up(sequence)[0])
+    return [round(float(score), 2) for score in rows @ _fitted()["score"]]
 
 
 def make_up(sequence: str) -> tuple[float, float]:
@@ -79,7 +87,17 @@ def make_up(sequence: str) -> tuple[float, float]:
 def chance_features(gc: float, stacking: float) -> Floats:
     """A row for each of `SCORES`. The log of the knots per base in that bin is linear in them."""
     score, gc, stacking = SCORES / 4, 5 * (gc - 0.5), 2 * (stacking + 1)
-    columns = 1, score, score**2, gc, gc**2, gc * score, stacking, stacking * score
+    columns = (
+        1,
+        score,
+        score**2,
+        np.maximum(0, score) ** 2,
+        gc,
+        gc**2,
+        gc * score,
+        stacking,
+        stacking * score,
+    )
     return np.column_stack(np.broadcast_arrays(*columns))
 
 
