@@ -81,7 +81,9 @@ def make_up(sequence: str) -> tuple[float, float]:
         * (inner != OTHER_PAIR)
     )
     stacking = np.einsum("ip,qj,ipqj", steps, steps, weights)
-    return float(np.clip(steps[1:3].sum(), *_GC_RANGE)), float(np.log(stacking))
+    return float(np.clip((steps[1:3].sum() + steps[:, 1:3].sum()) / 2, *_GC_RANGE)), float(
+        np.log(stacking)
+    )
 
 
 def chance_features(gc: float, stacking: float) -> Floats:

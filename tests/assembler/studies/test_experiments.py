@@ -27,7 +27,10 @@ def test_a_real_knot_is_notable_and_its_heptamer_is_noted():
     assert real.e_value < 0.2 < 1 < by_score[len(by_score) // 2].e_value
     assert [hit.e_value for hit in by_score] == sorted(hit.e_value for hit in by_score)
     other = next(scan(reverse_complement(SITE), both_strands=True, rank="score"))
-    assert (other.strand, other.score, other.slippery) == ("-", real.score, "GGGAAAC")
+    alone = next(scan(SITE, rank="score"))
+    assert (other.strand, other.slippery) == ("-", "GGGAAAC")
+    assert other.score == alone.score
+    assert alone.score < real.score  # the site alone is richer in G+C
 
 
 def test_the_scan_command(command):
