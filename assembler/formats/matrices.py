@@ -1,11 +1,14 @@
 """A value for each pair: a square matrix, rows of `i j value`, or an RNAstructure dot plot."""
 
 import re
+import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from assembler.folding.evidence import Floats
+from assembler.formats.cells import heading_key
 from assembler.formats.drafts import is_comment
 from assembler.formats.limits import Limit, Meter
 from energy import InputError
@@ -13,6 +16,7 @@ from energy.files import FilePath, source_name
 
 _LIMIT = Limit(10_000_000)  # room for every pair of the longest sequence
 _LOGARITHM = re.compile(r"-\s*log\s*10", re.IGNORECASE)
+_HEADINGS = ("i",), ("j",), ("p", "prob", "probability", "energy", "value")
 
 
 @dataclass(frozen=True)
@@ -72,27 +76,59 @@ def _countings(length: int) -> list[list[int]]:
 
 def read_pair_table(path: FilePath) -> PairTable:
     source, rows = source_name(path), list[tuple[int, list[float]]]()
-    is_logarithmic, length = False, None
+    is_logarithmic, length, columns = False, None, list[int]()
     for line, text in Meter(_LIMIT).lines(path):
-        text = text.replace('"', "").replace("−", "-").strip()
+        text = unicodedata.normalize("NFKC", text).replace('"', "").replace("−", "-")
         if re.search(r"[;\t]|^[^,]*\d +-?\d", text):
             text = text.replace(",", ".")
         cells = [cell for cell in re.split(r"[\s,;]+", text) if cell]
-        if not cells or is_comment(text):
+        if not cells or is_comment(text.strip()):
             continue
-        try:
-            values = [float(cell) for cell in cells]
-        except ValueError:
-            if rows:
+        if columns:
+            fields = _fields(text)
+            cells = [fields[k] if k < len(fields) else "" for k in columns]
+        values = _numbers(cells)
+        if len(values) < len(cells):
+            if rows or columns or not _is_heading(cells):
                 raise InputError(
-                    f"{source}, line {line}: {text[:60]!r} is not a row of numbers"
-                ) from None
+                    f"{source}, line {line}: {text.strip()[:60]!r} is not a row of numbers"
+                )
             is_logarithmic |= bool(_LOGARITHM.search(text))
-            continue
-        if len(values) == 1 and not rows and values[0].is_integer() and values[0] > 1:
+            columns = _named_columns(text)
+        elif len(values) == 1 and not rows and values[0].is_integer() and values[0] > 1:
             length = int(values[0])
         else:
             rows.append((line, values))
     if not rows and length is None:
         raise InputError(f"{source}: the file holds no matrix, and no rows of i, j and a value")
     return PairTable(source, rows, is_logarithmic, length)
+
+
+def _numbers(cells: list[str]) -> list[float]:
+    found = []
+    for cell in cells:
+        with suppress(ValueError):
+            found.append(float(cell))
+    return found
+
+
+def _is_heading(cells: list[str]) -> bool:
+    """A first row with one bad cell must not pass for a title."""
+    values = _numbers(cells)
+    are_labels = len(values) > 3 and values in _countings(len(cells) - 1)
+    return not _numbers(cells[:1]) and (are_labels or 2 * len(values) <= len(cells))
+
+
+def _fields(text: str) -> list[str]:
+    return (
+        [field.strip() for field in re.split(r"[\t,;]", text)]
+        if re.search(r"[\t,;]", text)
+        else text.split()
+    )
+
+
+def _named_columns(heading: str) -> list[int]:
+    """The places of i, j and the value, if the heading names each once."""
+    names = [heading_key(field) for field in _fields(heading)]
+    places = [[k for k, name in enumerate(names) if name in own] for own in _HEADINGS]
+    return [own[0] for own in places] if all(len(own) == 1 for own in places) else []

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from assembler import Record, boltzmann, compare, predict, predict_many, read, write
+from assembler.formats.matrices import read_pair_table
 from energy import InputError, Model, evaluate
 from energy.sequence import reverse_complement
 from tests import brute_force
@@ -137,6 +138,27 @@ def test_every_form_of_a_prior_gives_the_same(command):
         for name in ("matrix", "rows", "plot")
     }
     assert "..(((((......))))).........." in out
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "p,j,i\n0.9,18,3\n0.5,17,4\n",
+        "name\ti\tj\tprobability\terror\na b\t3\t18\t0.9\t\n\t4\t17\t0,5\t\n",
+        "Run 2\n３ １８ ０．９\n4 17 0.5\n",
+    ],
+)
+def test_rows_of_pairs_as_people_save_them(text, tmp_path):
+    (tmp_path / "rows").write_text(text, "utf-8")
+    matrix = read_pair_table(tmp_path / "rows").for_length(28)
+    assert (matrix[2, 17], matrix[3, 16], matrix.sum()) == (0.9, 0.5, pytest.approx(2.8))
+
+
+@pytest.mark.parametrize("row", ["3 18 n/a", "x 18 0.9", "3 ? ?", "i j p\n3 18 #DIV/0!"])
+def test_a_bad_first_row_is_not_taken_for_a_heading(row, tmp_path):
+    (tmp_path / "rows").write_text(f"{row}\n4 17 0.5\n")
+    with pytest.raises(InputError, match="not a row of numbers"):
+        read_pair_table(tmp_path / "rows")
 
 
 def test_a_profile_as_the_only_input_never_has_its_reagent_guessed_in_silence(command):
