@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -88,7 +87,7 @@ def read_pair_table(path: FilePath) -> PairTable:
             fields = _fields(text)
             cells = [fields[k] if k < len(fields) else "" for k in columns]
         values = _numbers(cells)
-        if len(values) < len(cells):
+        if values is None:
             if rows or columns or not _is_heading(cells):
                 raise InputError(
                     f"{source}, line {line}: {text.strip()[:60]!r} is not a row of numbers"
@@ -104,17 +103,16 @@ def read_pair_table(path: FilePath) -> PairTable:
     return PairTable(source, rows, is_logarithmic, length)
 
 
-def _numbers(cells: list[str]) -> list[float]:
-    found = []
-    for cell in cells:
-        with suppress(ValueError):
-            found.append(float(cell))
-    return found
+def _numbers(cells: list[str]) -> list[float] | None:
+    try:
+        return [float(cell) for cell in cells]
+    except ValueError:
+        return None
 
 
 def _is_heading(cells: list[str]) -> bool:
     """A first row with one bad cell must not pass for a title."""
-    values = _numbers(cells)
+    values = [float(cell) for cell in cells if _numbers([cell])]
     are_labels = len(values) > 3 and values in _countings(len(cells) - 1)
     return not _numbers(cells[:1]) and (are_labels or 2 * len(values) <= len(cells))
 
