@@ -121,7 +121,7 @@ class Model:
             parameters = values.get("parameters")
             if isinstance(parameters, str) and _built_in_set(parameters) is None:
                 values["parameters"] = Path(path).parent / parameters
-            return cls().replace(**{"evidence": (), **values})
+            return cls().replace(**values)
         except (tomllib.TOMLDecodeError, InputError) as error:
             raise InputError(f"{path}: {error}") from None
 
@@ -141,7 +141,7 @@ class Model:
         for name in changes:
             check_choice("a model's field", name, FIELDS)
         # Shipped weights follow the corrections, as they do in a file that has none.
-        if self.evidence == _check_evidence((), is_trained=bool(self.corrections)):
+        if dict(self.evidence) == _shipped_evidence(is_trained=bool(self.corrections)):
             changes.setdefault("evidence", ())
         return dataclasses.replace(self, **changes)
 
@@ -230,7 +230,7 @@ def _check_corrections(corrections: Any) -> tuple[tuple[str, float], ...]:
 
 
 def _check_evidence(weights: Any, *, is_trained: bool) -> tuple[tuple[str, float], ...]:
-    shipped = _shipped_evidence("trained" if is_trained else "turner")
+    shipped = _shipped_evidence(is_trained=is_trained)
     try:
         values = shipped | dict(weights)
     except (TypeError, ValueError):
@@ -241,5 +241,6 @@ def _check_evidence(weights: Any, *, is_trained: bool) -> tuple[tuple[str, float
 
 
 @cache
-def _shipped_evidence(name: str) -> dict[str, float]:
+def _shipped_evidence(*, is_trained: bool) -> dict[str, float]:
+    name = "trained" if is_trained else "turner"
     return dict(tomllib.loads((_SHIPPED / f"{name}.toml").read_text("utf-8"))["evidence"])
