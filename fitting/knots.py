@@ -105,16 +105,19 @@ def _scan_planted(reference: Reference) -> Scanned:
     )
 
 
+def _backgrounds(scanned: Sequence[Scanned]) -> list[Scanned]:
+    return [one for one in scanned if one.planted is None and len(one.features)]
+
+
 def _rows(background: Scanned) -> Floats:
     return in_background(background.features, make_up(background.sequence)[0])
 
 
 def fit_score(scanned: Sequence[Scanned]) -> Floats:
     """A real knot may lie in any background, so each counts in several."""
-    backgrounds = [one for one in scanned if one.planted is None and len(one.features)]
     known = np.array([row for one in scanned if one.planted for row in one.features])
     real = np.concatenate([in_background(known, gc) for gc in np.linspace(*_GC, _COPIES)])
-    features = np.concatenate([real, *map(_rows, backgrounds)])
+    features = np.concatenate([real, *map(_rows, _backgrounds(scanned))])
     is_real = (np.arange(len(features)) < len(real)).astype(float)
     return fit_logistic(features, is_real, _PRIOR, np.log(is_real.mean() / (1 - is_real.mean())))
 
@@ -122,7 +125,7 @@ def fit_score(scanned: Sequence[Scanned]) -> Floats:
 def fit_significance(scanned: Sequence[Scanned]) -> dict[str, list[float]]:
     """The law of chance is a Poisson regression on the counts in each bin of the score."""
     score = fit_score(scanned).round(3)
-    backgrounds = [one for one in scanned if one.planted is None and len(one.features)]
+    backgrounds = _backgrounds(scanned)
     edges = np.append(SCORES, np.inf)
     counts = np.concatenate([np.histogram(_rows(one) @ score, edges)[0] for one in backgrounds])
     rows = np.concatenate([chance_features(*make_up(one.sequence)) for one in backgrounds])

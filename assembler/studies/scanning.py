@@ -16,7 +16,7 @@ from assembler.folding.evidence import Floats
 from assembler.folding.problem import DEFAULT_TIME_LIMIT, EXACT, MAX_LENGTH, Options, check_options
 from assembler.folding.results import Prediction
 from assembler.studies.pools import WorkerDied, map_in_order
-from assembler.studies.significance import e_values, knot_features, scores_of
+from assembler.studies.significance import knot_features, scores_and_e_values
 from energy import Knot, Structure
 from energy.errors import check_choice, check_integer, collecting_warnings, warn
 from energy.sequence import clean_sequence, reverse_complement, warn_if_ambiguous
@@ -169,11 +169,10 @@ def scan_windows(
         _features(span) if row is None else row
         for span, row, _ in map_in_order(_features, map(span_of, hits), executor)
     ]
-    scores = scores_of(features, sequence)
-    chances = e_values(scores, sequence, 1 + windows.both_strands)
+    judged = scores_and_e_values(features, sequence, 1 + windows.both_strands)
     hits = [
         replace(hit, score=score, e_value=chance, slippery=_slippery(sequence, hit))
-        for hit, score, chance in zip(hits, scores, chances, strict=True)
+        for hit, (score, chance) in zip(hits, judged, strict=True)
     ]
     return sorted(hits, key=lambda hit: -getattr(hit, rank))
 

@@ -59,14 +59,6 @@ def in_background(features: Floats, gc: float) -> Floats:
     )
 
 
-def scores_of(features: list[Floats], sequence: str) -> list[float]:
-    """The log odds of a real knot against one by chance in such a sequence."""
-    if not features:
-        return []
-    rows = in_background(np.array(features), make_up(sequence)[0])
-    return [round(float(score), 2) for score in rows @ _fitted()["score"]]
-
-
 def make_up(sequence: str) -> tuple[float, float]:
     """The share of G and C, and how readily the sequence's dinucleotides stack on one another."""
     counts = Counter(pairwise(sequence))
@@ -81,9 +73,8 @@ def make_up(sequence: str) -> tuple[float, float]:
         * (inner != OTHER_PAIR)
     )
     stacking = np.einsum("ip,qj,ipqj", steps, steps, weights)
-    return float(np.clip((steps[1:3].sum() + steps[:, 1:3].sum()) / 2, *_GC_RANGE)), float(
-        np.log(stacking)
-    )
+    gc = (steps[1:3].sum() + steps[:, 1:3].sum()) / 2  # the same for both strands
+    return float(np.clip(gc, *_GC_RANGE)), float(np.log(stacking))
 
 
 def chance_features(gc: float, stacking: float) -> Floats:
@@ -103,10 +94,19 @@ def chance_features(gc: float, stacking: float) -> Floats:
     return np.column_stack(np.broadcast_arrays(*columns))
 
 
-def e_values(scores: list[float], sequence: str, strands: int) -> list[float]:
-    rates = np.exp(chance_features(*make_up(sequence)) @ _fitted()["chance"])
+def scores_and_e_values(
+    features: list[Floats], sequence: str, strands: int
+) -> list[tuple[float, float]]:
+    """A score is the log odds of a real knot against one by chance in such a sequence."""
+    if not features:
+        return []
+    gc, stacking = make_up(sequence)
+    rows = in_background(np.array(features), gc)
+    scores = [round(float(score), 2) for score in rows @ _fitted()["score"]]
+    rates = np.exp(chance_features(gc, stacking) @ _fitted()["chance"])
     expected = strands * len(sequence) * rates[::-1].cumsum()[::-1]
-    return [float(f"{value:.2g}") for value in np.exp(np.interp(scores, SCORES, np.log(expected)))]
+    chances = np.exp(np.interp(scores, SCORES, np.log(expected)))
+    return [(score, float(f"{chance:.2g}")) for score, chance in zip(scores, chances, strict=True)]
 
 
 @cache
