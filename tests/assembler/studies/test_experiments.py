@@ -16,15 +16,15 @@ GENOME = random_sequence(random.Random(0), 600) + "A" * 60 + SITE + "A" * 60
 KISSING = "(((((..[[[[[..)))))...(((((..]]]]]..)))))"
 
 
-def test_a_real_knot_is_notable_and_its_heptamer_is_noted():
+def test_a_real_knot_scores_best_and_its_heptamer_is_noted():
     by_gain, by_score = list(scan(GENOME)), list(scan(GENOME, rank="score"))
     assert (
         by_gain == sorted(by_score, key=lambda hit: (-hit.gain, hit.start, hit.stop))
         and len(by_gain) > 3
     )
-    (real,) = (hit for hit in by_score if hit.to_dict()["sequence"] == BWYV[2:])
-    assert real.slippery == "GGGAAAC"
-    assert real.e_value < 0.2 < 1 < by_score[len(by_score) // 2].e_value
+    real = by_score[0]
+    assert (real.to_dict()["sequence"], real.slippery) == (BWYV[2:], "GGGAAAC")
+    assert real.e_value < 0.1 < 1 < by_score[len(by_score) // 2].e_value
     assert [hit.e_value for hit in by_score] == sorted(hit.e_value for hit in by_score)
     other = next(scan(reverse_complement(SITE), both_strands=True, rank="score"))
     alone = next(scan(SITE, rank="score"))
@@ -34,8 +34,8 @@ def test_a_real_knot_is_notable_and_its_heptamer_is_noted():
 
 
 def test_the_scan_command(command):
-    _, out, _ = command("scan", GENOME, "--limit", 4, "--plot", "hits.svg")
-    assert re.search(r"\d\. 676-701 .*slippery GGGAAAC", out) and re.search(r"and \d+ more", out)
+    _, out, _ = command("scan", GENOME, "--limit", 2, "--plot", "hits.svg")
+    assert re.search(r"1\. 676-701 .*slippery GGGAAAC", out) and re.search(r"and \d+ more", out)
     assert "676" in Path("hits.svg").read_text()
     Path("open").write_text("".join("0.05\n" if mark in "()" else "1\n" for mark in str(BWYV_KNOT)))
     assert "knots found: 0" in command("scan", BWYV, "--probing", "1M7=open")[1]
