@@ -6,15 +6,15 @@ from itertools import chain
 from typing import Any
 
 from assembler.commands import options
-from assembler.commands.inputs import open_input, typed_structure
-from assembler.commands.outputs import check_not_input, open_output
-from assembler.commands.reports import topology_fields
-from assembler.commands.serving import serve
 from assembler.formats.limits import STRUCTURES
 from assembler.formats.record import Record, structure_of
 from assembler.formats.writing import heading, json_line, one_line, tsv_row
+from assembler.reports.predictions import topology_fields
+from assembler.reports.summary import describe_topology
+from assembler.running.inputs import open_input, typed_structure
+from assembler.running.outputs import check_not_input, open_output
+from assembler.running.records import serve
 from assembler.studies.census import crossing_penalty
-from assembler.studies.summary import describe_topology
 from energy import Knot, Model, classify
 from energy.thermo.tables import thermal_energy
 

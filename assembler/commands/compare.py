@@ -6,14 +6,14 @@ from dataclasses import astuple
 from typing import Any
 
 from assembler.commands import options
-from assembler.commands.inputs import open_input, typed_structure
-from assembler.commands.messages import say
-from assembler.commands.outputs import check_not_input, open_output
-from assembler.commands.references import References
-from assembler.commands.serving import serve
 from assembler.formats.limits import STRUCTURES
 from assembler.formats.record import Record
 from assembler.formats.writing import heading, json_line, one_line, tsv_row
+from assembler.running.inputs import open_input, typed_structure
+from assembler.running.messages import say
+from assembler.running.outputs import check_not_input, open_output
+from assembler.running.records import serve
+from assembler.running.references import References
 from assembler.studies.comparison import Scores, compare
 
 _RATIOS = ("sensitivity", "precision", "f1")

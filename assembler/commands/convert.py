@@ -4,12 +4,12 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
 from assembler.commands import options
-from assembler.commands.inputs import open_input
-from assembler.commands.outputs import check_not_input, open_output
-from assembler.commands.serving import serve
 from assembler.formats.limits import Limit
 from assembler.formats.record import Record
 from assembler.formats.writing import FORMATS, RECORD_COLUMNS, heading, render_record
+from assembler.running.inputs import open_input
+from assembler.running.outputs import check_not_input, open_output
+from assembler.running.records import serve
 from energy import remove_knots
 
 _LIMIT = Limit(10_000_000)

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from assembler.commands import options
-from assembler.commands.inputs import open_input, typed_structure
-from assembler.commands.messages import progress
-from assembler.commands.outputs import check_not_input, open_output
-from assembler.commands.reports import provenance
-from assembler.commands.serving import serve
-from assembler.commands.workers import open_executor
 from assembler.folding.problem import EXACT, MAX_LENGTH, check_options
 from assembler.formats.limits import Limit
 from assembler.formats.record import Record, structure_of
 from assembler.formats.writing import heading, json_line, render_record, tsv_row
+from assembler.reports.predictions import provenance
+from assembler.running.inputs import open_input, typed_structure
+from assembler.running.messages import progress
+from assembler.running.outputs import check_not_input, open_output
+from assembler.running.records import serve
+from assembler.running.workers import open_executor
 from assembler.studies.designing import DEFAULT_GC, DEFAULT_TIME_LIMIT, Design, design
 from assembler.studies.pools import map_in_order
 from energy import InputError, Structure

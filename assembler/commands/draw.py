@@ -4,25 +4,25 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
 from assembler.commands import options
-from assembler.commands.evidence import (
-    FLAGS,
-    add_evidence,
-    evidence_files,
-    sources_from,
-    with_reagent,
-)
-from assembler.commands.inputs import open_input, typed_sequence, typed_structure
-from assembler.commands.looks import add_looks, look_from
-from assembler.commands.outputs import check_not_input, check_writable, open_output
-from assembler.commands.plots import picture_path
-from assembler.commands.references import References
-from assembler.commands.serving import serve
+from assembler.commands.picture_flags import add_looks, look_from
 from assembler.formats.limits import STRUCTURES, Limit
 from assembler.formats.record import Record
 from assembler.formats.writing import one_line
 from assembler.pictures.canvas import picture_format
 from assembler.pictures.drawing import draw_named
 from assembler.pictures.scene import MAX_LENGTH
+from assembler.running.evidence_files import (
+    FLAGS,
+    add_evidence,
+    evidence_files,
+    sources_from,
+    with_reagent,
+)
+from assembler.running.inputs import open_input, typed_sequence, typed_structure
+from assembler.running.outputs import check_not_input, check_writable, open_output
+from assembler.running.plots import picture_path
+from assembler.running.records import serve
+from assembler.running.references import References
 from assembler.studies.screens import fold_record
 from energy.thermo.model import FIELDS
 

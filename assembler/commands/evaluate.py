@@ -5,20 +5,25 @@ from dataclasses import replace
 from typing import Any
 
 from assembler.commands import options
-from assembler.commands.evidence import add_evidence, evidence_files, sources_from, with_reagent
-from assembler.commands.inputs import open_input, typed_sequence
-from assembler.commands.outputs import check_not_input, open_output
-from assembler.commands.reports import (
-    provenance,
-    topology_fields,
-)
-from assembler.commands.serving import serve
 from assembler.evidence.gathering import gather
 from assembler.formats.limits import STRUCTURES
 from assembler.formats.record import Record, sequence_of, structure_of
 from assembler.formats.writing import heading, json_line, one_line, tsv_row
+from assembler.reports.predictions import (
+    provenance,
+    topology_fields,
+)
+from assembler.reports.summary import describe_evidence, describe_topology
+from assembler.running.evidence_files import (
+    add_evidence,
+    evidence_files,
+    sources_from,
+    with_reagent,
+)
+from assembler.running.inputs import open_input, typed_sequence
+from assembler.running.outputs import check_not_input, open_output
+from assembler.running.records import serve
 from assembler.studies.screens import with_own_data
-from assembler.studies.summary import describe_evidence, describe_topology
 from energy import Evaluation, InputError, Model, Structure, Term, classify, evaluate
 
 _COLUMNS = (

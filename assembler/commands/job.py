@@ -4,10 +4,6 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from assembler.commands.evidence import Sources
-from assembler.commands.messages import say
-from assembler.commands.plots import plot
-from assembler.commands.reports import Report
 from assembler.folding.deadline import one_limit
 from assembler.folding.problem import DEFAULT_TIME_LIMIT
 from assembler.folding.progress import listening
@@ -15,10 +11,14 @@ from assembler.folding.results import Ensemble, Prediction
 from assembler.formats.alignments import Alignment, render_stockholm
 from assembler.formats.record import Record
 from assembler.pictures.drawing import draw_named
-from assembler.pictures.page import section
+from assembler.reports.page import section
+from assembler.reports.predictions import Report
+from assembler.reports.summary import split, verdict
+from assembler.running.evidence_files import Sources
+from assembler.running.messages import say
+from assembler.running.plots import plot
+from assembler.studies.best_by_topology import best_by_topology
 from assembler.studies.screens import fold_record
-from assembler.studies.shapes import best_by_topology
-from assembler.studies.summary import split, verdict
 
 
 @dataclass(frozen=True)

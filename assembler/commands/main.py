@@ -19,8 +19,8 @@ from assembler.commands import (
     predict,
     scan,
 )
-from assembler.commands.messages import say
 from assembler.folding.deadline import Compilation
+from assembler.running.messages import say
 from assembler.version import VERSION
 from energy import InputError
 

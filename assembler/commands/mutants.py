@@ -5,19 +5,19 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 
 from assembler.commands import options
-from assembler.commands.inputs import open_input, typed_sequence
-from assembler.commands.messages import progress
-from assembler.commands.outputs import open_output
-from assembler.commands.plots import check_outputs, plot
-from assembler.commands.reports import provenance
-from assembler.commands.serving import serve
-from assembler.commands.text import aligned
-from assembler.commands.workers import open_executor
 from assembler.folding.problem import EXACT, MAX_LENGTH
 from assembler.formats.limits import Limit
 from assembler.formats.record import Record, data_of, sequence_of
 from assembler.formats.writing import heading, json_line, one_line, tsv_row
 from assembler.pictures.studies import mutants_figure
+from assembler.reports.predictions import provenance
+from assembler.reports.text import aligned
+from assembler.running.inputs import open_input, typed_sequence
+from assembler.running.messages import progress
+from assembler.running.outputs import open_output
+from assembler.running.plots import check_outputs, plot
+from assembler.running.records import serve
+from assembler.running.workers import open_executor
 from assembler.studies.mutagenesis import Mutant, Study
 from energy import InputError
 

@@ -10,7 +10,15 @@ from dataclasses import replace
 from itertools import islice
 
 from assembler.commands import options
-from assembler.commands.evidence import (
+from assembler.commands.job import Job
+from assembler.commands.picture_flags import PICTURE_FLAGS, add_looks, look_from
+from assembler.folding.problem import DEFAULT_TIME_LIMIT, MAX_LENGTH, MONTE_CARLO
+from assembler.folding.results import MAX_SAMPLES
+from assembler.formats.limits import Limit
+from assembler.formats.record import Entry
+from assembler.formats.writing import heading
+from assembler.reports.predictions import Report
+from assembler.running.evidence_files import (
     FLAGS,
     add_evidence,
     evidence_files,
@@ -18,27 +26,19 @@ from assembler.commands.evidence import (
     sources_from,
     with_reagent,
 )
-from assembler.commands.fingerprint import fingerprint
-from assembler.commands.inputs import MANY, Input, open_input, typed_sequence
-from assembler.commands.job import Job
-from assembler.commands.looks import PICTURE_FLAGS, add_looks, look_from
-from assembler.commands.messages import progress, say
-from assembler.commands.outputs import (
+from assembler.running.fingerprint import fingerprint
+from assembler.running.inputs import MANY, Input, open_input, typed_sequence
+from assembler.running.messages import progress, say
+from assembler.running.outputs import (
     Output,
     check_not_input,
     open_output,
     open_page,
     open_resumable,
 )
-from assembler.commands.plots import check_outputs
-from assembler.commands.reports import Report
-from assembler.commands.serving import serve
-from assembler.commands.workers import open_executor
-from assembler.folding.problem import DEFAULT_TIME_LIMIT, MAX_LENGTH, MONTE_CARLO
-from assembler.folding.results import MAX_SAMPLES
-from assembler.formats.limits import Limit
-from assembler.formats.record import Entry
-from assembler.formats.writing import heading
+from assembler.running.plots import check_outputs
+from assembler.running.records import serve
+from assembler.running.workers import open_executor
 from energy import InputError
 from energy.errors import check_integer, check_number
 from energy.structures.classification import check_word

@@ -6,19 +6,19 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 
 from assembler.commands import options
-from assembler.commands.evidence import add_probing, sources_from, with_reagent
-from assembler.commands.inputs import open_input, typed_sequence
-from assembler.commands.messages import progress
-from assembler.commands.outputs import open_output
-from assembler.commands.plots import check_outputs, plot
-from assembler.commands.reports import provenance
-from assembler.commands.serving import serve
-from assembler.commands.workers import open_executor
 from assembler.folding.problem import check_options
 from assembler.formats.limits import Limit
 from assembler.formats.record import Entry, Record, sequence_of
 from assembler.formats.writing import heading, json_line, one_line, tsv_row
 from assembler.pictures.studies import hits_figure
+from assembler.reports.predictions import provenance
+from assembler.running.evidence_files import add_probing, sources_from, with_reagent
+from assembler.running.inputs import open_input, typed_sequence
+from assembler.running.messages import progress
+from assembler.running.outputs import open_output
+from assembler.running.plots import check_outputs, plot
+from assembler.running.records import serve
+from assembler.running.workers import open_executor
 from assembler.studies.scanning import (
     DEFAULT_STEP,
     DEFAULT_WIDTH,

@@ -77,7 +77,7 @@ class Prediction:
         }
 
     def _repr_html_(self) -> str:
-        from assembler.pictures.page import notebook_html
+        from assembler.reports.page import notebook_html
 
         return notebook_html(self)
 
@@ -227,7 +227,7 @@ class Ensemble:
         return sorted(self._weights.topologies.items(), key=lambda item: (-item[1][0], item[0]))
 
     def _repr_html_(self) -> str:
-        from assembler.pictures.page import notebook_html
+        from assembler.reports.page import notebook_html
 
         return notebook_html(self)
 

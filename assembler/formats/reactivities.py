@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from assembler.formats import columns, framework, rdat
+from assembler.formats import columns, rdat, rna_framework
 from assembler.formats.drafts import LineError, peek
 from assembler.formats.limits import Limit, Meter
 from assembler.formats.profile import Reactivities
@@ -31,8 +31,8 @@ def read_profile(path: FilePath) -> Reactivities:
     parse = (
         rdat.parse
         if rdat.recognises(texts)
-        else framework.parse
-        if framework.recognises(texts)
+        else rna_framework.parse
+        if rna_framework.recognises(texts)
         else columns.parse
     )
     try:

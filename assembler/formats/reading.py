@@ -15,8 +15,8 @@ from assembler.formats import (
     fasta,
     fastq,
     flatfiles,
-    framework,
     rdat,
+    rna_framework,
     seq,
     stockholm,
     tables,
@@ -40,7 +40,9 @@ INPUT_FORMATS = {
         for name in ("genbank", "embl")
     },
     "rdat": Format(rdat.recognises, lambda lines: as_drafts(rdat.parse(lines)), is_alignment=True),
-    "xml": Format(framework.recognises, lambda lines: as_drafts(framework.parse(lines)), 12, True),
+    "xml": Format(
+        rna_framework.recognises, lambda lines: as_drafts(rna_framework.parse(lines)), 12, True
+    ),
     "fastq": Format(fastq.recognises, fastq.parse),
     "json": Format(tables.recognises_json, tables.parse_json),
     "st": Format(bprna.recognises, bprna.parse, 40),

@@ -9,7 +9,7 @@ from assembler.folding.evidence import Floats
 from assembler.folding.results import Ensemble
 from assembler.pictures.canvas import DARK_GREY, PALETTE, new_figure
 from assembler.pictures.scene import MISSED, RIGHT, Scene, ink_on
-from assembler.studies.summary import weight
+from assembler.reports.summary import weight
 from energy import Structure, classify
 from energy.structures import diagram
 from energy.structures.classification import band_letter

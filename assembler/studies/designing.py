@@ -15,7 +15,7 @@ from assembler.api import boltzmann, predict
 from assembler.folding.deadline import Deadline
 from assembler.folding.evidence import Floats
 from assembler.folding.problem import EXACT, MAX_LENGTH, check_options
-from assembler.studies.letters import Letters
+from assembler.studies.design_space import Letters
 from energy import InputError, Model, Structure, evaluate
 from energy.errors import collecting_warnings
 from energy.structures.structure import as_structure, partners

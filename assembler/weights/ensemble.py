@@ -19,7 +19,6 @@ from assembler.folding.problem import Problem
 from assembler.folding.results import Ensemble, WeightedStructure, structures_of
 from assembler.weights import derivations
 from assembler.weights.forest import Forest, grow_forest
-from assembler.weights.shapes import count_topologies
 from assembler.weights.sums import (
     Floats,
     Sums,
@@ -29,6 +28,7 @@ from assembler.weights.sums import (
     sum_outside,
 )
 from assembler.weights.tail import knot_excess, knot_shares, needed_window
+from assembler.weights.topologies import count_topologies
 from energy import InputError, Structure
 from energy.errors import collecting_warnings, warn
 from energy.thermo.tables import Integers, in_hundredths, thermal_energy

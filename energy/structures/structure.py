@@ -54,7 +54,7 @@ class Structure:
         return write_brackets(self._length, self.pairs)
 
     def _repr_html_(self) -> str | None:
-        from assembler.pictures.page import structure_html
+        from assembler.reports.page import structure_html
 
         return structure_html(self)
 

@@ -12,8 +12,8 @@ import RNA
 from distributed import LocalCluster
 
 from assembler import boltzmann, predict, predict_many, scan
-from assembler.commands import outputs
 from assembler.folding import deadline
+from assembler.running import outputs
 from assembler.studies import scanning, screens
 from energy import Model, evaluate
 from tests.cases import BWYV, BWYV_KNOT, ROOT
@@ -166,7 +166,7 @@ def test_a_scan_outlives_a_worker(deadly):
 
 
 def test_dask_without_workers_or_on_another_release(command, monkeypatch):
-    from assembler.commands import cluster
+    from assembler.running import cluster
 
     monkeypatch.setattr(cluster, "_WAIT_SECONDS", 0.2)
     with LocalCluster(n_workers=0, **LOOPBACK) as local:

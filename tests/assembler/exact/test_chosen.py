@@ -13,7 +13,7 @@ from assembler.exact.solve import solve
 from assembler.folding.deadline import Deadline
 from assembler.folding.problem import check_options, check_problem
 from assembler.kernels.molecule import molecule_for
-from assembler.studies.shapes import WORDS
+from assembler.studies.best_by_topology import WORDS
 from energy import InputError, classify, evaluate
 from tests import brute_force
 from tests.cases import (

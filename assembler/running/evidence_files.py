@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from assembler.commands import options
-from assembler.commands.inputs import Input
-from assembler.commands.messages import say
 from assembler.evidence.probing import check_reagent
 from assembler.formats.alignments import Alignment, read_alignment
 from assembler.formats.matrices import PairTable, read_pair_table
 from assembler.formats.profile import Reactivities
 from assembler.formats.reactivities import read_profile, warn_unless_normalised
 from assembler.formats.record import Entry, Record, sequence_of
+from assembler.running.inputs import Input
+from assembler.running.messages import say
 from energy import InputError
 from energy.errors import warn
 

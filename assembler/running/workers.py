@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 
-from assembler.commands.cluster import open_cluster
+from assembler.running.cluster import open_cluster
 from assembler.studies.pools import cores, pool_size
 from assembler.studies.screens import fold_record
 from energy.errors import check_integer

@@ -8,7 +8,7 @@ from assembler.folding.results import Ensemble, Prediction, WeightedStructure
 from assembler.formats.writing import one_line
 from assembler.pictures.canvas import as_svg, keep_text_plain, new_figure
 from assembler.pictures.drawing import draw, draw_named
-from assembler.studies import summary
+from assembler.reports import summary
 from assembler.version import VERSION
 from energy import Structure, classify
 from energy.structures.brackets import kinds_in, write_like

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from assembler.commands import options
-from assembler.commands.evidence import evidence_files
-from assembler.commands.outputs import check_not_input, check_writable
 from assembler.pictures.canvas import picture_format, save
+from assembler.running.evidence_files import evidence_files
+from assembler.running.outputs import check_not_input, check_writable
 from energy import InputError
 from energy.errors import warn
 

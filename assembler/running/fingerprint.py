@@ -11,8 +11,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from assembler.commands.options import given
-from assembler.commands.reports import Report
 from assembler.formats.profile import Reactivities
+from assembler.reports.predictions import Report
 from energy import Model
 from energy.thermo.model import spell_model
 

@@ -7,7 +7,7 @@ from concurrent.futures import Executor, Future
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from assembler.commands.messages import say
+from assembler.running.messages import say
 from assembler.version import VERSION
 from energy import InputError
 

@@ -1,7 +1,7 @@
 """Finds the reference that belongs to a record."""
 
-from assembler.commands.inputs import Input
 from assembler.formats.record import Entry, Record
+from assembler.running.inputs import Input
 from energy import InputError
 
 

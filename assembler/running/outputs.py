@@ -14,7 +14,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
-from assembler.pictures.page import page_end, page_top
+from assembler.reports.page import page_end, page_top
 from energy import InputError
 from energy.files import replacing
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from assembler.folding.deadline import Deadline, in_time
 from assembler.folding.results import Ensemble, Prediction, WeightedStructure, base_confidence
-from assembler.studies import summary
+from assembler.reports import summary
 from energy import Structure, classify
 from energy.structures.brackets import kinds_in, write_like
 

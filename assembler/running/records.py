@@ -5,11 +5,11 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import NamedTuple
 
-from assembler.commands.messages import say
-from assembler.commands.outputs import Output
 from assembler.formats.record import Entry, Record
 from assembler.formats.writing import json_line, one_line, tsv_row
-from assembler.pictures.page import failed_section
+from assembler.reports.page import failed_section
+from assembler.running.messages import say
+from assembler.running.outputs import Output
 from assembler.studies.pools import WorkerDied, map_in_order
 from energy import InputError
 from energy.errors import collecting_warnings

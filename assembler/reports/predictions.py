@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from assembler.commands.options import describe_model
-from assembler.commands.text import aligned, describe, describe_by_topology
 from assembler.folding.deadline import Deadline, Item, in_time
 from assembler.folding.evidence import Floats
 from assembler.folding.results import Ensemble, Prediction, base_confidence
 from assembler.formats.record import Record
 from assembler.formats.writing import json_line, render_record, tsv_row
-from assembler.studies.summary import best_nested, helices_of, settings_of, split
+from assembler.reports.summary import best_nested, helices_of, settings_of, split
+from assembler.reports.text import aligned, describe, describe_by_topology
 from assembler.version import VERSION
 from energy import Model, Structure, Topology, classify
 from energy.errors import warn

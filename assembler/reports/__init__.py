@@ -1,0 +1,1 @@
+"""What is said of a result: rows, text and the web page. Private."""

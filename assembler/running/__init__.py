@@ -1,0 +1,1 @@
+"""What every command runs on: inputs, outputs, the journal, workers and the loop. Private."""
