@@ -10,8 +10,8 @@ import numpy as np
 from assembler import boltzmann
 from assembler.folding import confidence
 from assembler.folding.confidence import Maps, Shares
-from assembler.folding.evidence import Floats
 from energy.errors import collecting_warnings
+from energy.thermo.tables import Floats
 from fitting.evidence import Trial
 from fitting.folds import assign_folds
 from fitting.logistic import fit_logistic

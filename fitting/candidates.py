@@ -19,8 +19,8 @@ from assembler.weights.sums import sum_inside
 from energy import InputError, Model, Structure, evaluate
 from energy.errors import collecting_warnings
 from energy.structures import diagram
-from energy.thermo.tables import thermal_energy
-from fitting.features import Floats, count_terms
+from energy.thermo.tables import Floats, thermal_energy
+from fitting.features import count_terms
 from fitting.references import Reference, is_knotted, without_lone_pairs
 
 _SAMPLES = 10  # with knots, and as many without

@@ -18,12 +18,13 @@ from assembler.evidence.family import FEATURES, pair_features
 from assembler.evidence.gathering import family_of
 from assembler.exact.solve import solve
 from assembler.folding.deadline import Deadline
-from assembler.folding.evidence import Evidence, Floats
+from assembler.folding.evidence import Evidence
 from assembler.folding.problem import check_options, check_problem
 from assembler.formats.alignments import read_alignment
 from assembler.formats.record import sequence_of, structure_of
 from energy import Model, Structure, evaluate
 from energy.errors import collecting_warnings
+from energy.thermo.tables import Floats
 from fitting.objective import ramp_loss
 from fitting.references import Reference
 

@@ -9,15 +9,12 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from energy import Model, Structure
 from energy.thermo.corrections import correction_entries
 from energy.thermo.evaluation import Scorer
 from energy.thermo.model import KNOT_FIELDS
-from energy.thermo.tables import Tables, strand_for, tables_for
-
-Floats = NDArray[np.float64]
+from energy.thermo.tables import Floats, Tables, strand_for, tables_for
 
 TERMS = (*KNOT_FIELDS, *correction_entries())
 _BITS = 32

@@ -8,7 +8,6 @@ import numpy as np
 from scipy import optimize
 
 from assembler import Hit, scan
-from assembler.folding.evidence import Floats
 from assembler.studies.scanning import span_of
 from assembler.studies.significance import (
     SCORES,
@@ -20,6 +19,7 @@ from assembler.studies.significance import (
 from energy.errors import collecting_warnings
 from energy.sequence import BASES
 from energy.structures import diagram
+from energy.thermo.tables import Floats
 from fitting.folds import related_groups
 from fitting.logistic import fit_logistic
 from fitting.references import LONG, TRAINING, Reference, is_knotted

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special
 
-from assembler.folding.evidence import Floats
+from energy.thermo.tables import Floats
 
 
 def fit_logistic(features: Floats, outcomes: Any, penalty: Any, offset: Any = 0.0) -> Floats:

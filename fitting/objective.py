@@ -13,8 +13,9 @@ import numpy as np
 from scipy import optimize, sparse
 
 from energy.thermo.model import KNOT_FIELDS, NOT_NEGATIVE
+from energy.thermo.tables import Floats
 from fitting.candidates import Candidates
-from fitting.features import TERMS, Floats
+from fitting.features import TERMS
 from fitting.references import LONG, TRAINING, Reference, is_knotted
 
 # The search slows steeply as a further stem gets cheaper, so these keep its price up.

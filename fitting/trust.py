@@ -5,8 +5,8 @@ from concurrent.futures import Executor
 from pathlib import Path
 
 from assembler.folding.confidence import Maps
-from assembler.folding.evidence import Floats
 from energy import Model
+from energy.thermo.tables import Floats
 from fitting.calibration import NO_EVIDENCE, fit_maps, observe, plot_reliability, report_calibration
 from fitting.evidence import Trial, fit_evidence, report_evidence
 from fitting.references import LONG, TRAINING, read_references

@@ -20,9 +20,8 @@ from assembler.evidence.rows import (
     row_weights,
     spread_out,
 )
-from assembler.folding.evidence import Floats
 from energy.thermo.formulas import MIN_HAIRPIN
-from energy.thermo.tables import OTHER_PAIR, PAIR_TYPE
+from energy.thermo.tables import OTHER_PAIR, PAIR_TYPE, Floats
 from energy.thermo.vienna import nested_pair_probabilities, read_loop_tables
 
 FEATURES = (

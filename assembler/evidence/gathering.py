@@ -9,10 +9,10 @@ from assembler.evidence.probing import base_energies
 from assembler.evidence.realignment import realigned_family
 from assembler.evidence.relatives import find_relatives
 from assembler.evidence.rows import check_rows
-from assembler.folding.evidence import Evidence, Floats
+from assembler.folding.evidence import Evidence
 from energy import InputError, Model
 from energy.errors import warn
-from energy.thermo.tables import check_matrix, check_pair_energies, thermal_energy
+from energy.thermo.tables import Floats, check_matrix, check_pair_energies, thermal_energy
 
 KEYWORDS = ("alignment", "homologs", "probing", "pair_energies", "pair_prior")
 MAX_LENGTH = 1000

@@ -5,13 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from assembler.folding.evidence import Floats
 from energy import InputError, Model
 from energy.errors import check_type
-from energy.thermo.tables import check_shape, values_for
+from energy.thermo.tables import NO_DATA_BELOW, Floats, check_shape, values_for
 
 REAGENTS = {"1M7": "ACGU", "2A3": "ACGU", "DMS": "AC"}  # and the bases at which each counts
-_NO_DATA_BELOW = -500
 _HIGHEST, _FLOOR = 2.0, 0.06
 
 
@@ -41,7 +39,7 @@ def check_probing(probing: Any, sequence: str) -> dict[str, tuple[float, ...]]:
 def normalised(reagent: str, values: tuple[float, ...], sequence: str) -> Floats:
     """Scaled so that the 90th to 98th percentile average 1. NaN where there are no data."""
     raw = np.array(values)
-    counts = (raw > _NO_DATA_BELOW) & np.isin(list(sequence), list(REAGENTS[reagent]))
+    counts = (raw > NO_DATA_BELOW) & np.isin(list(sequence), list(REAGENTS[reagent]))
     known = np.sort(np.maximum(raw[counts], 0))
     if not known.any():
         where = " at A or C" if reagent == "DMS" else ""

@@ -9,7 +9,7 @@ import numpy as np
 
 from assembler.evidence.family import Family, helix_energies, probabilities_of
 from assembler.evidence.rows import GAP, encode, identities, row_weights
-from assembler.folding.evidence import Floats
+from energy.thermo.tables import Floats
 
 # Log odds.
 _SAME, _TRANSITION, _TRANSVERSION = 1.2, -0.2, -0.6

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from assembler.folding.evidence import Floats
 from energy import InputError
 from energy.errors import check_type, collecting_warnings, warn
 from energy.sequence import BASES, GAPS, clean_sequence
+from energy.thermo.tables import Floats
 
 Codes = NDArray[np.int8]
 UNKNOWN, GAP = 0, 5  # beside the bases 1 to 4, so that `PAIR_TYPE` reads them

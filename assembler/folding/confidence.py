@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from assembler.folding.evidence import Floats
 from assembler.folding.problem import Problem
 from energy import Model
+from energy.thermo.tables import Floats
 
 HEAT = 2.0  # what survives this many kT is more often real
 _LEAST = 1e-3  # a pair below this in both sums gets no confidence

@@ -7,9 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from energy.structures.diagram import Pair
-from energy.thermo.tables import OTHER_PAIR, PAIR_TYPE
-
-Floats = NDArray[np.float64]
+from energy.thermo.tables import OTHER_PAIR, PAIR_TYPE, Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from assembler.folding.constraints import forced_pairs
-from assembler.folding.evidence import Evidence, Floats
+from assembler.folding.evidence import Evidence
 from energy import Evaluation, InputError, Model, Structure, classify, evaluate
 from energy.errors import check_choice, check_integer, check_number
 from energy.sequence import clean_sequence, warn_if_ambiguous
 from energy.structures.structure import partners
 from energy.thermo.model import ModelLike, as_model
-from energy.thermo.tables import check_shape, values_for
+from energy.thermo.tables import Floats, check_shape, values_for
 
 EXACT, MONTE_CARLO = "exact", "monte-carlo"
 METHODS = ("auto", EXACT, MONTE_CARLO)

@@ -1,13 +1,26 @@
 """Headings, reactivities and reagents as the cells of a table spell them."""
 
+import csv
 import math
 import re
 
 from energy import InputError
+from energy.thermo.tables import NO_DATA_BELOW
 
 _NO_DATA = {"na", "n/a", "#n/a", "nan", "-nan", "none", "null", "-", ""}
-_NO_DATA_BELOW = -500  # programs write −999 or −500
 _REAGENTS = {"DMS": "dms", "2A3": "2a3", "1M7": "1m7|1m6|nmia|nai|fai|bzcn|5nia"}
+
+
+def split_cells(text: str, delimiter: str | None = None) -> list[str]:
+    """Unless told, a comma parts cells only where nothing else does: it may be a decimal comma."""
+    text = text.strip(" ")
+    has_commas = re.match(r'("[^"]*"|[^\s,]*),', text) and not re.match(r"-?\d+,\d+ +[^\s,]", text)
+    delimiter = delimiter or next(
+        (mark for mark in "\t;|" if mark in text), "," if has_commas else None
+    )
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
+    cells = next(csv.reader([text], delimiter=delimiter), []) if delimiter else text.split()
+    return [cell.strip(" \"'[]") for cell in cells] or [""]
 
 
 def heading_key(cell: str) -> str:
@@ -24,7 +37,7 @@ def reactivity(cell: str) -> float:
         value = math.inf
     if math.isinf(value):
         raise InputError(f"{cell[:40]!r} is no reactivity; write a number, or -999 for no data")
-    return value if value > _NO_DATA_BELOW else math.nan
+    return value if value > NO_DATA_BELOW else math.nan
 
 
 def is_value(cell: str) -> bool:

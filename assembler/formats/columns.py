@@ -1,12 +1,11 @@
 """Reactivities as a table with a row for each base, ShapeMapper's included, or as values alone."""
 
-import csv
 import re
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from assembler.formats.cells import heading_key, is_value, reactivity, reagent_in
+from assembler.formats.cells import heading_key, is_value, reactivity, reagent_in, split_cells
 from assembler.formats.drafts import Line, LineError, Lines, is_comment
 from assembler.formats.profile import Reactivities, Rows
 from energy import InputError
@@ -46,7 +45,7 @@ class _Row(NamedTuple):
 
 def recognises(head: list[str]) -> bool:
     """Whether rows of a base and a measured value follow, which make a record."""
-    rows = [cells for text in head if not is_comment(text) and any(cells := _cells(text))]
+    rows = [cells for text in head if not is_comment(text) and any(cells := split_cells(text))]
     has_base = [
         cells for cells in rows if sum(map(_is_base, cells)) == 1 and any(map(_is_whole, cells))
     ]
@@ -64,7 +63,7 @@ def parse(lines: Lines, source: str = "") -> Iterator[Reactivities]:
     if _has_decimal_commas([line.text.strip() for line in data]):
         rows = [_Row(number, [text.strip()]) for number, text in data]
     else:
-        rows = [_Row(number, _cells(text)) for number, text in data]
+        rows = [_Row(number, split_cells(text)) for number, text in data]
     rows = [row for row in rows if any(row.cells) or len(row.cells) == 1]
     first = next((k for k, row in enumerate(rows) if _is_data(row.cells)), len(rows))
     # All that follows a usual header is data, however odd.
@@ -80,7 +79,7 @@ def parse(lines: Lines, source: str = "") -> Iterator[Reactivities]:
             warn(f"line {row.line} of the reactivities holds a value, but is skipped as a heading")
     header = [heading_key(cell) for cell in above[-1].cells] if above else []
     if not above and (comments := [text for number, text in texts if number < rows[0].line]):
-        named = [heading_key(cell) for cell in _cells(comments[-1].lstrip("#; "))]
+        named = [heading_key(cell) for cell in split_cells(comments[-1].lstrip("#; "))]
         header = named if len(named) == len(rows[0].cells) and set(named) & set(_VALUES) else []
     if _are_values_alone(rows):
         cells = [(row.line, cell) for row in rows for cell in _without_last_blank(row.cells)]
@@ -164,17 +163,6 @@ def _value_column(
             "to choose another, head it 'reactivity'"
         )
     return rest[0]
-
-
-def _cells(text: str) -> list[str]:
-    """A comma parts cells only where nothing else does, and is otherwise a decimal comma."""
-    text = text.strip(" ")
-    has_commas = re.match(r'("[^"]*"|[^\s,]*),', text) and not re.match(r"-?\d+,\d+ +[^\s,]", text)
-    delimiter = next((mark for mark in "\t;|" if mark in text), "," if has_commas else None)
-    if delimiter is None:
-        return [cell.strip("\"'[]") for cell in text.split()] or [""]
-    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
-    return [cell.strip(" \"'[]") for cell in next(csv.reader([text], delimiter=delimiter))]
 
 
 def _has_decimal_commas(texts: list[str]) -> bool:

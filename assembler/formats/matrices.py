@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from assembler.folding.evidence import Floats
-from assembler.formats.cells import heading_key
+from assembler.formats.cells import heading_key, split_cells
 from assembler.formats.drafts import is_comment
 from assembler.formats.limits import Limit, Meter
 from energy import InputError
 from energy.files import FilePath, source_name
+from energy.thermo.tables import Floats
 
 _LIMIT = Limit(10_000_000)  # room for every pair of the longest sequence
 _LOGARITHM = re.compile(r"-\s*log\s*10", re.IGNORECASE)
@@ -77,14 +77,12 @@ def read_pair_table(path: FilePath) -> PairTable:
     source, rows = source_name(path), list[tuple[int, list[float]]]()
     is_logarithmic, length, columns = False, None, list[int]()
     for line, text in Meter(_LIMIT).lines(path):
-        text = unicodedata.normalize("NFKC", text).replace('"', "").replace("−", "-")
-        if re.search(r"[;\t]|^[^,]*\d +-?\d", text):
-            text = text.replace(",", ".")
-        cells = [cell for cell in re.split(r"[\s,;]+", text) if cell]
-        if not cells or is_comment(text.strip()):
+        text = unicodedata.normalize("NFKC", text).replace("−", "-")
+        fields = split_cells(text)
+        cells = [word for field in fields for word in field.split()]
+        if not cells or is_comment(text):
             continue
         if columns:
-            fields = _fields(text)
             cells = [fields[k] if k < len(fields) else "" for k in columns]
         values = _numbers(cells)
         if values is None:
@@ -105,28 +103,20 @@ def read_pair_table(path: FilePath) -> PairTable:
 
 def _numbers(cells: list[str]) -> list[float] | None:
     try:
-        return [float(cell) for cell in cells]
+        return [float(cell.replace(",", ".")) for cell in cells]
     except ValueError:
         return None
 
 
 def _is_heading(cells: list[str]) -> bool:
     """A first row with one bad cell must not pass for a title."""
-    values = [float(cell) for cell in cells if _numbers([cell])]
+    values = [value for cell in cells for value in _numbers([cell]) or ()]
     are_labels = len(values) > 3 and values in _countings(len(cells) - 1)
     return not _numbers(cells[:1]) and (are_labels or 2 * len(values) <= len(cells))
 
 
-def _fields(text: str) -> list[str]:
-    return (
-        [field.strip() for field in re.split(r"[\t,;]", text)]
-        if re.search(r"[\t,;]", text)
-        else text.split()
-    )
-
-
 def _named_columns(heading: str) -> list[int]:
     """The places of i, j and the value, if the heading names each once."""
-    names = [heading_key(field) for field in _fields(heading)]
+    names = [heading_key(field) for field in split_cells(heading)]
     places = [[k for k, name in enumerate(names) if name in own] for own in _HEADINGS]
     return [own[0] for own in places] if all(len(own) == 1 for own in places) else []

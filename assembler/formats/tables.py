@@ -9,7 +9,7 @@ from functools import partial
 from itertools import chain, islice
 from typing import Any
 
-from assembler.formats.cells import heading_key, numbers_in, reactivity, reagent_in
+from assembler.formats.cells import heading_key, numbers_in, reactivity, reagent_in, split_cells
 from assembler.formats.drafts import (
     Draft,
     Line,
@@ -142,7 +142,7 @@ def find_header(text: str) -> tuple[str, dict[str, int]] | None:
     if text.lstrip().startswith(">") or len(text) > 10_000:
         return None
     for delimiter in sorted(_DELIMITERS, key=text.count, reverse=True):
-        cells = [heading_key(cell) for cell in next(csv.reader([text], delimiter=delimiter), [])]
+        cells = [heading_key(cell) for cell in split_cells(text, delimiter)]
         columns = {
             key: cells.index(found[0])
             for key, headings in _HEADINGS.items()

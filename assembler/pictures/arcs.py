@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from assembler.folding.evidence import Floats
 from assembler.folding.results import Ensemble
 from assembler.pictures.canvas import DARK_GREY, PALETTE, new_figure
 from assembler.pictures.scene import MISSED, RIGHT, Scene, ink_on
@@ -14,6 +13,7 @@ from energy import Structure, classify
 from energy.structures import diagram
 from energy.structures.classification import band_letter
 from energy.structures.diagram import Pair
+from energy.thermo.tables import Floats
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -15,12 +15,12 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from assembler.folding.evidence import Floats
 from energy import Structure, topology
 from energy.structures import diagram
 from energy.structures.brackets import remove_crossings
 from energy.structures.diagram import Pair
 from energy.thermo.formulas import MIN_HAIRPIN
+from energy.thermo.tables import Floats
 
 BASE_SIZE = 0.8  # two bases overlap if they are closer than this
 _PUZZLER_STEP, _PAIR_WIDTH = 25, 1.4

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from assembler.folding.evidence import Floats
 from assembler.pictures.canvas import DARK_GREY, new_figure, points_per_unit
 from assembler.pictures.layout import BASE_SIZE, Layout, lay_out
 from assembler.pictures.scene import MISSED, Scene, ink_on
 from energy import InputError
 from energy.structures import diagram
 from energy.structures.diagram import Pair
+from energy.thermo.tables import Floats
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from assembler.evidence.gathering import gather
-from assembler.folding.evidence import Evidence, Floats
+from assembler.folding.evidence import Evidence
 from assembler.folding.results import Ensemble, Prediction, base_confidence
 from assembler.formats.record import Record
 from assembler.formats.writing import one_line
@@ -18,7 +18,7 @@ from energy import InputError, Model, Structure
 from energy.errors import check_choice, check_integer
 from energy.structures import diagram
 from energy.structures.diagram import Pair
-from energy.thermo.tables import check_shape, values_for
+from energy.thermo.tables import NO_DATA_BELOW, Floats, check_shape, values_for
 
 COLOURINGS = ("confidence", "reactivity", "helix", "covariation")
 MAX_LENGTH = 10_000
@@ -216,7 +216,7 @@ def _values(
             return evidence.reactivities, ("normalised reactivity", 0, 1)
         if shape is None:
             raise InputError("color is 'reactivity', but no reactivities went into this structure")
-        return np.where(np.array(shape) > -500, shape, np.nan), ("reactivity", 0, 1)
+        return np.where(np.array(shape) > NO_DATA_BELOW, shape, np.nan), ("reactivity", 0, 1)
     if evidence is None or evidence.relatives is None:
         raise InputError("color is 'covariation', but that needs an alignment or homologs")
     values = np.full(len(structure), np.nan)

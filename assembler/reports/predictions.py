@@ -8,7 +8,6 @@ import numpy as np
 
 from assembler.commands.options import describe_model
 from assembler.folding.deadline import Deadline, Item, in_time
-from assembler.folding.evidence import Floats
 from assembler.folding.results import Ensemble, Prediction, base_confidence
 from assembler.formats.record import Record
 from assembler.formats.writing import json_line, render_record, tsv_row
@@ -17,6 +16,7 @@ from assembler.reports.text import aligned, describe, describe_by_topology
 from assembler.version import VERSION
 from energy import Model, Structure, Topology, classify
 from energy.errors import warn
+from energy.thermo.tables import Floats
 
 _COLUMNS = (
     "name", "sequence", "structure", "energy", "genus", "crossings", "topology", "proven", "method",

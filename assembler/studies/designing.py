@@ -13,13 +13,13 @@ import numpy as np
 
 from assembler.api import boltzmann, predict
 from assembler.folding.deadline import Deadline
-from assembler.folding.evidence import Floats
 from assembler.folding.problem import EXACT, MAX_LENGTH, check_options
 from assembler.studies.design_space import Letters
 from energy import InputError, Model, Structure, evaluate
 from energy.errors import collecting_warnings
 from energy.structures.structure import as_structure, partners
 from energy.thermo.model import ModelLike
+from energy.thermo.tables import Floats
 
 DEFAULT_GC, DEFAULT_TIME_LIMIT = (0.4, 0.65), 10.0
 _WANTED_PROBABILITY = 0.9

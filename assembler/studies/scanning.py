@@ -12,7 +12,6 @@ import numpy as np
 
 from assembler.api import predict
 from assembler.evidence.probing import base_energies
-from assembler.folding.evidence import Floats
 from assembler.folding.problem import DEFAULT_TIME_LIMIT, EXACT, MAX_LENGTH, Options, check_options
 from assembler.folding.results import Prediction
 from assembler.studies.pools import WorkerDied, map_in_order
@@ -22,6 +21,7 @@ from energy.errors import check_choice, check_integer, collecting_warnings, warn
 from energy.sequence import clean_sequence, reverse_complement, warn_if_ambiguous
 from energy.structures import diagram
 from energy.thermo.model import ModelLike
+from energy.thermo.tables import Floats
 
 DEFAULT_WIDTH, DEFAULT_STEP = 120, 20
 RANKS = ("gain", "score")

@@ -13,11 +13,10 @@ from pathlib import Path
 import numpy as np
 
 from assembler.api import predict
-from assembler.folding.evidence import Floats
 from energy import Structure, evaluate
 from energy.sequence import BASES
 from energy.structures import diagram
-from energy.thermo.tables import OTHER_PAIR, PAIR_TYPE
+from energy.thermo.tables import OTHER_PAIR, PAIR_TYPE, Floats
 from energy.thermo.vienna import read_loop_tables
 
 SCORES = np.arange(-12, 16, 0.25)  # the bins of the law of chance

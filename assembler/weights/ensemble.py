@@ -20,7 +20,6 @@ from assembler.folding.results import Ensemble, WeightedStructure, structures_of
 from assembler.weights import derivations
 from assembler.weights.forest import Forest, grow_forest
 from assembler.weights.sums import (
-    Floats,
     Sums,
     free_energy,
     pair_probabilities,
@@ -31,7 +30,7 @@ from assembler.weights.tail import knot_excess, knot_shares, needed_window
 from assembler.weights.topologies import count_topologies
 from energy import InputError, Structure
 from energy.errors import collecting_warnings, warn
-from energy.thermo.tables import Integers, in_hundredths, thermal_energy
+from energy.thermo.tables import Floats, Integers, in_hundredths, thermal_energy
 
 FIRST_WINDOW, WINDOW_STEP = 5.0, 2.0
 _WORTH_SIEVING = 500_000  # the steps of a search about double with each kcal/mol of its window

@@ -11,14 +11,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from assembler.kernels.addresses import by_address
 from assembler.kernels.compiler import kernel
 from assembler.weights.forest import IS_KNOT, Forest
-from energy.thermo.tables import INFINITE, Integers
+from energy.thermo.tables import INFINITE, Floats, Integers
 
-Floats = NDArray[np.float64]
 _TABULATED = 3000  # Boltzmann factors, by energy in 0.01 kcal/mol
 
 

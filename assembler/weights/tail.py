@@ -13,8 +13,8 @@ from assembler.exact.grammar import Chart, root
 from assembler.exact.knots import Knots
 from assembler.kernels.molecule import Energies
 from assembler.weights.forest import IS_KNOT, Forest
-from assembler.weights.sums import Floats, Sums
-from energy.thermo.tables import Integers
+from assembler.weights.sums import Sums
+from energy.thermo.tables import Floats, Integers
 
 _STRETCH = 1.6  # in kT
 # On the reference RNAs, what is missing is about half the last stretch's weight, and under twice.

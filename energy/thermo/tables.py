@@ -16,6 +16,8 @@ from energy.thermo.model import KNOT_FIELDS, Model
 from energy.thermo.vienna import read_loop_tables
 
 Integers = NDArray[np.int64]
+Floats = NDArray[np.float64]
+NO_DATA_BELOW = -500  # for a missing reactivity, programs write −999 or −500
 
 # Three of these still fit 32 bits. Any sum above IMPOSSIBLE has an infinite part.
 INFINITE = 500_000_000
