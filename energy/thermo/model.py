@@ -15,6 +15,7 @@ from energy.errors import InputError, check_choice, check_number
 from energy.files import FilePath, replacing, text_lines
 from energy.thermo.corrections import correction_entries
 from energy.thermo.vienna import PARAMETER_SETS, read_parameter_file
+from energy.thermo.weights import MODELS, check_weights, shipped_weights
 
 MODEL_NAMES = ("turner", "trained", "paper")  # the first is the default
 FILE_FORMAT = 1
@@ -43,8 +44,7 @@ _RANGES: dict[str, tuple[float, float]] = {
     "shape_intercept": (-20, 20),
 }
 
-_SHIPPED = Path(__file__).with_name("models")
-_DEFAULT = tomllib.loads((_SHIPPED / f"{MODEL_NAMES[0]}.toml").read_text("utf-8"))
+_DEFAULT = tomllib.loads((MODELS / f"{MODEL_NAMES[0]}.toml").read_text("utf-8"))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -87,9 +87,7 @@ class Model:
         checked: dict[str, Any] = {name: _check_term(name, getattr(self, name)) for name in _RANGES}
         checked["parameters"], checked["_source"] = _find_parameters(self.parameters)
         checked["corrections"] = _check_corrections(self.corrections)
-        checked["evidence"] = _check_evidence(
-            self.evidence, is_trained=bool(checked["corrections"])
-        )
+        checked["evidence"] = check_weights(self.evidence, is_trained=bool(checked["corrections"]))
         if checked["corrections"] and checked["temperature"] != 37:
             raise InputError(
                 f"temperature is {self.temperature}, but a model with trained corrections "
@@ -100,7 +98,7 @@ class Model:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """An older pickle has no weights for evidence."""
-        weights = _check_evidence(state.get("evidence", ()), is_trained=bool(state["corrections"]))
+        weights = check_weights(state.get("evidence", ()), is_trained=bool(state["corrections"]))
         vars(self).update(state, evidence=weights)
 
     @classmethod
@@ -141,7 +139,7 @@ class Model:
         for name in changes:
             check_choice("a model's field", name, FIELDS)
         # Shipped weights follow the corrections, as they do in a file that has none.
-        if dict(self.evidence) == _shipped_evidence(is_trained=bool(self.corrections)):
+        if dict(self.evidence) == shipped_weights(is_trained=bool(self.corrections)):
             changes.setdefault("evidence", ())
         return dataclasses.replace(self, **changes)
 
@@ -191,7 +189,7 @@ def changed_terms(model: Model, fields: tuple[str, ...] = FIELDS) -> tuple[str, 
 
 @cache
 def _shipped(name: str) -> Model:
-    return Model.load(_SHIPPED / f"{name}.toml")
+    return Model.load(MODELS / f"{name}.toml")
 
 
 def _check_term(name: str, value: object) -> float:
@@ -227,20 +225,3 @@ def _check_corrections(corrections: Any) -> tuple[tuple[str, float], ...]:
         if name not in correction_entries():
             raise InputError(f"{name!r} is no correction; docs/model.md lists their names")
     return tuple(sorted((k, check_number(k, value, -20, 20)) for k, value in values.items()))
-
-
-def _check_evidence(weights: Any, *, is_trained: bool) -> tuple[tuple[str, float], ...]:
-    shipped = _shipped_evidence(is_trained=is_trained)
-    try:
-        values = shipped | dict(weights)
-    except (TypeError, ValueError):
-        raise InputError(f"evidence is {weights!r:.60}, but must map names to weights") from None
-    for name in values.keys() - shipped.keys():
-        raise InputError(f"{name!r} is no weight of evidence; Model().evidence lists their names")
-    return tuple(sorted((k, check_number(k, value, -50, 50)) for k, value in values.items()))
-
-
-@cache
-def _shipped_evidence(*, is_trained: bool) -> dict[str, float]:
-    name = "trained" if is_trained else "turner"
-    return dict(tomllib.loads((_SHIPPED / f"{name}.toml").read_text("utf-8"))["evidence"])

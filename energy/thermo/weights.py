@@ -1,0 +1,41 @@
+"""The weights of evidence: those shipped today, and those that stored files may still hold."""
+
+import tomllib
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from energy.errors import InputError, check_number
+
+MODELS = Path(__file__).with_name("models")
+
+
+def check_weights(weights: Any, *, is_trained: bool) -> tuple[tuple[str, float], ...]:
+    shipped = shipped_weights(is_trained=is_trained)
+    try:
+        values = shipped | dict(weights)
+    except (TypeError, ValueError):
+        raise InputError(f"evidence is {weights!r:.60}, but must map names to weights") from None
+    for name in values.keys() - shipped.keys():
+        raise InputError(f"{name!r} is no weight of evidence; Model().evidence lists their names")
+    return tuple(sorted((k, check_number(k, value, -50, 50)) for k, value in values.items()))
+
+
+def shipped_weights(*, is_trained: bool) -> dict[str, float]:
+    return _table("trained" if is_trained else "turner", "evidence")
+
+
+def as_released(weights: dict[str, float], *, is_trained: bool) -> dict[str, float]:
+    """What a model with these weights held in release 0.2."""
+    shipped, then = (
+        shipped_weights(is_trained=is_trained),
+        _table("released", "trained" if is_trained else "turner"),
+    )
+    return {
+        name: old if weights[name] == shipped[name] else weights[name] for name, old in then.items()
+    }
+
+
+@cache
+def _table(file: str, name: str) -> dict[str, float]:
+    return dict(tomllib.loads((MODELS / f"{file}.toml").read_text("utf-8"))[name])
