@@ -1,7 +1,10 @@
 """Mapping over an executor in order and in bounded memory, outliving a worker that dies."""
 
+import multiprocessing
 import os
+import signal
 import sys
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
@@ -34,6 +37,22 @@ def pool_size(jobs: int) -> int:
     return min(jobs, _MOST_WINDOWS_WORKERS) if sys.platform == "win32" else jobs
 
 
+def new_pool(jobs: int) -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(pool_size(jobs), initializer=_follow_parent)
+
+
+def _follow_parent() -> None:
+    """Leave Ctrl-C to the parent, and end with it however it ends."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
 def map_in_order(
     function: Callable[[Task], Result], tasks: Iterable[Task], executor: Executor | None
 ) -> Iterator[Done[Task, Result]]:
@@ -61,9 +80,12 @@ class _Queue(Generic[Task, Result]):
     def __init__(self, function: Callable[[Task], Result], executor: Executor) -> None:
         self._function, self._given, self._executor = function, executor, executor
         self._waiting: deque[tuple[Task, Future[Result]]] = deque()
+        self._workers = 1
 
     def add(self, task: Task) -> None:
         self._waiting.append((task, self._submit(task)))
+        if self._executor is self._given:  # a pool does not tell its size
+            self._workers = max(self._workers, len(multiprocessing.active_children()))
 
     def finish(self, keep: int) -> Iterator[Done[Task, Result]]:
         waiting = self._waiting
@@ -98,15 +120,11 @@ class _Queue(Generic[Task, Result]):
             self._waiting[place] = task, future
 
     def _restart(self) -> int:
-        """Start a pool like the given one, and return its number of workers."""
+        """Start a pool as large as the given one was, and return its number of workers."""
         if self._executor is not self._given:
             self._executor.shutdown(wait=False)
-        like: dict[str, Any] = vars(self._given)
-        workers = like.get("_max_workers") or pool_size(cores())
-        self._executor = ProcessPoolExecutor(
-            workers, like.get("_mp_context"), like.get("_initializer"), like.get("_initargs", ())
-        )
-        return workers
+        self._executor = new_pool(self._workers)
+        return self._workers
 
 
 def _is_lost(future: Future[Any]) -> bool:
