@@ -7,11 +7,15 @@ from assembler.formats.reading import read
 from assembler.formats.record import Record
 from assembler.formats.writing import write
 from assembler.pictures.drawing import draw
+from assembler.reports.page import notebook_html as _notebook_html
 from assembler.studies.comparison import Comparison, Scores, compare
 from assembler.studies.designing import Design, design
 from assembler.studies.mutagenesis import Mutant, mutants
 from assembler.studies.scanning import Hit, scan
 from assembler.studies.screens import Outcome, predict_many
+from energy import display as _display
+
+_display.renderers.append(_notebook_html)
 
 __all__ = [
     "Comparison",

@@ -1,29 +1,20 @@
-"""`predict`, `boltzmann` and `compatibility_graph`.
-
-Each checks its input before it imports the kernels, so that an error comes at once.
-"""
+"""`predict`, `boltzmann` and `compatibility_graph`. Each hands all its keywords to a request."""
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, cast
 
 from numpy.typing import ArrayLike
 
-from assembler.evidence.gathering import KEYWORDS, gather
 from assembler.folding.deadline import Deadline, OutOfBudget
 from assembler.folding.problem import (
     DEFAULT_TIME_LIMIT,
     EXACT,
-    MONTE_CARLO,
-    Problem,
-    check_options,
-    check_problem,
 )
 from assembler.folding.results import Ensemble, Prediction
+from assembler.request import Request, check_request
 from energy import InputError
 from energy.errors import check_number
-from energy.structures.classification import check_word
 from energy.thermo.model import ModelLike
 
 if TYPE_CHECKING:
@@ -63,29 +54,7 @@ def predict(
     >>> predict("GGCGCGGCACCGUCCGCGGAACAAACGG", model="paper")
     <Prediction ..(((((..[[[[)))))......]]]] -12.58 kcal/mol, ABAB, exact, proven>
     """
-    word = None if knot is None else check_word(knot)
-    if word and method == MONTE_CARLO:
-        raise InputError(f"knot is {knot!r}, but the monte-carlo method cannot keep to a topology")
-    method = EXACT if word and method == "auto" else method
-    options = check_options(
-        model=model, max_genus=max_genus, method=method, time_limit=time_limit, seed=seed
-    )
-    deadline = Deadline(options.time_limit)
-    problem = _with_evidence(
-        check_problem(sequence, constraint, shape, options),
-        alignment,
-        homologs,
-        probing,
-        pair_energies,
-        pair_prior,
-    )
-    if word is None:
-        from assembler.methods import best_of
-
-        return best_of(problem, deadline)
-    from assembler.exact.chosen import Chooser
-
-    return Chooser(problem, deadline).best_with(word, deadline)
+    return cast(Prediction, _request(locals()).fold(sequence))
 
 
 def boltzmann(
@@ -114,26 +83,7 @@ def boltzmann(
     >>> round(ensemble.probability(ensemble.mfe.structure), 2)
     0.96
     """
-    options = check_options(
-        model=model,
-        max_genus=max_genus,
-        method=method,
-        time_limit=time_limit,
-        seed=seed,
-        window=window,
-    )
-    deadline = Deadline(options.time_limit)
-    problem = _with_evidence(
-        check_problem(sequence, constraint, shape, options),
-        alignment,
-        homologs,
-        probing,
-        pair_energies,
-        pair_prior,
-    )
-    from assembler.methods import ensemble_of
-
-    return ensemble_of(problem, deadline)
+    return cast(Ensemble, _request(locals(), ensemble=True).fold(sequence))
 
 
 def compatibility_graph(
@@ -154,9 +104,8 @@ def compatibility_graph(
     Its nodes are the stems that a structure within `window` kcal/mol of the best may need, each
     with its `pairs` and `energy`. An edge joins two that do not overlap, and says if it `crosses`.
     """
-    problem = check_problem(sequence, constraint, shape, check_options(model=model, method=EXACT))
+    problem = _request(locals() | {"method": EXACT}, ensemble=True).problem(sequence)
     window = check_number("window", window, 0)
-    problem = _with_evidence(problem, alignment, homologs, probing, pair_energies, pair_prior)
     from assembler.exact.grammar import fold_nested
     from assembler.exact.graph import build_graph
     from assembler.kernels.molecule import molecule_for
@@ -168,6 +117,6 @@ def compatibility_graph(
         raise InputError(f"window is {window}, but its graph passes {limit}") from None
 
 
-def _with_evidence(problem: Problem, *sources: object) -> Problem:
-    given = dict(zip(KEYWORDS, sources, strict=True))
-    return replace(problem, evidence=gather(problem.sequence, problem.model, **given))
+def _request(arguments: dict[str, Any], *, ensemble: bool = False) -> Request:
+    keywords = {name: value for name, value in arguments.items() if name != "sequence"}
+    return check_request(keywords, ensemble=ensemble)

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-from assembler.commands.options import add_model, model_from
+from assembler.commands.flags import add_model, model_from
 from benchmarks import command, exactness, pictures, sampling, speed, studies
 from fitting.references import add_folder, exit_on_input_error
 
@@ -37,7 +37,7 @@ def main() -> None:
     add_folder(parser)
     parser.add_argument("--only", nargs="+", choices=SECTIONS, default=list(SECTIONS))
     parser.add_argument("--plot", type=Path, default=Path("build/speed.png"))
-    add_model(parser, shape=False)
+    add_model(parser)
     arguments = parser.parse_args()
     arguments.model = model_from(arguments)
     for name in arguments.only:

@@ -9,7 +9,7 @@ import numpy as np
 import RNA
 
 from assembler import boltzmann, compare, predict
-from assembler.evidence.gathering import gather
+from assembler.evidence.kinds import gather
 from benchmarks.measuring import timed
 from energy import InputError, Model, classify
 from energy.errors import collecting_warnings
@@ -59,7 +59,7 @@ def with_homologs(arguments: Namespace) -> None:
     rows = []
     for case in read_families(arguments.folder):
         if len(sequence := case.reference.sequence) >= 100:
-            evidence = gather(sequence, arguments.model, alignment=case.rows)
+            evidence = gather(sequence, arguments.model, {"alignment": case.rows})
             best, seconds = timed(
                 predict,
                 sequence,

@@ -109,15 +109,13 @@ def _time_both(sequence: str, model: Model) -> list[float]:
 
 
 def _best_nested(sequence: str, model: Model) -> tuple[Structure, int]:
-    best = KnotPool(
-        molecule_for(check_problem(sequence, None, None, check_options(model=model)))
-    ).best()
+    best = KnotPool(molecule_for(check_problem(sequence, check_options(model=model)))).best()
     assert best is not None
     return best
 
 
 def _move_seconds(sequence: str, model: Model) -> float:
-    molecule = molecule_for(check_problem(sequence, None, None, check_options(model=model)))
+    molecule = molecule_for(check_problem(sequence, check_options(model=model)))
     start, chances = _best_nested(sequence, model)[0], partner_chances(molecule)
     _, seconds = timed(
         run_exchange,

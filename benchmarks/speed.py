@@ -46,7 +46,7 @@ def _hotknots() -> Any:
 
 
 def _nodes(sequence: str, model: Model) -> int:
-    problem = check_problem(sequence, None, None, check_options(model=model))
+    problem = check_problem(sequence, check_options(model=model))
     search = solve(problem, Deadline(problem.time_limit)).search
     return search.steps if search else 0
 

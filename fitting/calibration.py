@@ -10,6 +10,7 @@ import numpy as np
 from assembler import boltzmann
 from assembler.folding import confidence
 from assembler.folding.confidence import Maps, Shares
+from assembler.folding.results import problem_of
 from energy.errors import collecting_warnings
 from energy.thermo.tables import Floats
 from fitting.evidence import Trial
@@ -57,7 +58,7 @@ def _observe(trial: Trial) -> Observed:
         ensemble = boltzmann(trial.reference.sequence, model=trial.model, **trial.data)
     hot = ensemble._weights.heated()
     assert hot is not None
-    kind = confidence.evidence_kind(trial.data) or (
+    kind = confidence.map_name(problem_of(ensemble.mfe)) or (
         LONG if trial.reference.set == LONG else NO_EVIDENCE
     )
     return Observed(

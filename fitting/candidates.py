@@ -44,9 +44,7 @@ def extend_candidates(
 ) -> Candidates:
     """Add what `model` now favours. The first call also adds structures like the reference."""
     with collecting_warnings():
-        problem = check_problem(
-            reference.sequence, None, None, check_options(model=model, seed=seed)
-        )
+        problem = check_problem(reference.sequence, check_options(model=model, seed=seed))
         found = _exact_rivals(problem) if _is_short(problem) else _sampled_rivals(problem)
         if known is None:
             found += _like_reference(problem, reference.structure)

@@ -15,7 +15,7 @@ from scipy import optimize
 
 from assembler import compare, read
 from assembler.evidence.family import FEATURES, pair_features
-from assembler.evidence.gathering import family_of
+from assembler.evidence.related import family_of
 from assembler.exact.solve import solve
 from assembler.folding.deadline import Deadline
 from assembler.folding.evidence import Evidence
@@ -106,7 +106,7 @@ def _extend(pool: Rivals, model: Model, weights: Floats, seed: int) -> Rivals:
     trials = [(weights + _JITTER * rng.normal(size=len(weights)), 0.0) for _ in range(_TRIALS - 4)]
     table = dict(pool.table)
     with collecting_warnings():
-        problem = check_problem(reference.sequence, None, None, check_options(model=model))
+        problem = check_problem(reference.sequence, check_options(model=model))
         for shaken, strength in (
             *trials,
             (weights, 0),

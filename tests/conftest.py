@@ -2,6 +2,7 @@ import pytest
 from hypothesis import settings
 
 from assembler.commands.main import main
+from assembler.request import Request
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -20,3 +21,20 @@ def command(capfd, monkeypatch, tmp_path):
         return status, *capfd.readouterr()
 
     return run
+
+
+@pytest.fixture
+def interrupt_at(monkeypatch):
+    """Press Ctrl-C, once, as this sequence comes to be folded."""
+
+    def arm(sequence, error=KeyboardInterrupt):
+        def problem(request, rna):
+            if getattr(rna, "sequence", rna) == sequence:
+                monkeypatch.setattr(Request, "problem", real)
+                raise error
+            return real(request, rna)
+
+        real = Request.problem
+        monkeypatch.setattr(Request, "problem", problem)
+
+    return arm

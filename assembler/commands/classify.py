@@ -2,17 +2,19 @@
 
 from argparse import ArgumentParser, Namespace
 from collections import Counter
+from functools import partial
 from itertools import chain
 from typing import Any
 
-from assembler.commands import options
+from assembler.commands import flags
 from assembler.formats.limits import STRUCTURES
 from assembler.formats.record import Record, structure_of
-from assembler.formats.writing import heading, json_line, one_line, tsv_row
-from assembler.reports.predictions import topology_fields
+from assembler.formats.writing import one_line
 from assembler.reports.summary import describe_topology
+from assembler.reports.tables import ROW_FORMATS, Table, topology_fields
+from assembler.reports.text import as_lines
 from assembler.running.inputs import open_input, typed_structure
-from assembler.running.outputs import check_not_input, open_output
+from assembler.running.outputs import open_output
 from assembler.running.records import serve
 from assembler.studies.census import crossing_penalty
 from energy import Knot, Model, classify
@@ -27,59 +29,43 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--census", action="store_true", help="count the knots of each topology, and estimate mu_c"
     )
-    options.add_output(parser, ("text", "json", "tsv"))
+    flags.add_output(parser, ("text", *ROW_FORMATS))
 
 
 def run(arguments: Namespace) -> bool:
-    format = options.output_format(arguments)
-    check_not_input(arguments.output, arguments.inputs)
-    entries = enumerate(
-        chain.from_iterable(
-            open_input(source, STRUCTURES, typed_structure, arguments.input_format)
-            for source in arguments.inputs
-        ),
-        1,
+    entries = chain.from_iterable(
+        open_input(source, STRUCTURES, typed_structure, arguments.input_format)
+        for source in arguments.inputs
     )
-    if not arguments.census:
-        with open_output(arguments.output, heading(format, _COLUMNS)) as output:
-            serve(entries, lambda record, _: _render(record, format), output, format, _COLUMNS)
-        return not output.failed
-    census = _Census()
-    with open_output(arguments.output, heading(format, _CENSUS_COLUMNS)) as output:
-        serve(entries, census.count, output, "")
-        output.write(census.render(format, output.succeeded))
+    table, census = (
+        Table(arguments.format, _CENSUS_COLUMNS if arguments.census else _COLUMNS),
+        _Census(),
+    )
+    with open_output(arguments.output, table) as output:
+        if arguments.census:
+            output.table = Table("")  # a failed record has no row in a census
+        serve(entries, census.count if arguments.census else partial(_render, table), output)
+        output.write(census.render(table, output.succeeded) if arguments.census else "")
     return not output.failed
 
 
-def _render(record: Record, format: str) -> str:
+def _render(table: Table, record: Record, _: int) -> str:
     structure = structure_of(record)
     topology = classify(structure)
-    if format == "text":
+    if table.format == "text":
+        size = f"{len(structure)} nt, {len(structure.pairs)} pairs"
         lines = [
-            f"{one_line(record.name)}: {len(structure)} nt, "
-            f"{len(structure.pairs)} pairs, {describe_topology(topology)}"
-        ]
-        lines += [
-            (
-                f"  {knot.start + 1}-{knot.stop}  {knot.word}  genus "
-                f"{knot.genus}  Nc {knot.crossings}  {knot.name or ''}"
-            ).rstrip()
+            f"  {knot.start + 1}-{knot.stop}  {knot.word}  genus {knot.genus}  "
+            f"Nc {knot.crossings}  {knot.name or ''}"
             for knot in topology.knots
         ]
-        return "".join(f"{line}\n" for line in lines)
-    fields = {
-        "name": record.name,
-        "length": len(structure),
-        "pairs": len(structure.pairs),
-    } | topology_fields(topology)
-    if format == "tsv":
-        spans = " ".join(f"{knot.word}:{knot.start + 1}-{knot.stop}" for knot in topology.knots)
-        return tsv_row((*fields.values(), spans, None))
+        return as_lines([f"{one_line(record.name)}: {size}, {describe_topology(topology)}", *lines])
+    fields = {"name": record.name, "length": len(structure), "pairs": len(structure.pairs)}
     knots = [
-        {"start": knot.start + 1, "stop": knot.stop} | _shape_fields(knot)
-        for knot in topology.knots
+        {"start": one.start + 1, "stop": one.stop} | _shape_fields(one) for one in topology.knots
     ]
-    return json_line(fields | {"knots": knots})
+    spans = " ".join(f"{knot.word}:{knot.start + 1}-{knot.stop}" for knot in topology.knots)
+    return table.row(fields | topology_fields(topology) | {"knots": knots}, knots=spans)
 
 
 def _shape_fields(knot: Knot) -> dict[str, Any]:
@@ -104,27 +90,25 @@ class _Census:
         self._examples |= {knot.word: knot for knot in knots}
         return ""
 
-    def render(self, format: str, structures: int) -> str:
+    def render(self, table: Table, structures: int) -> str:
         rows = [
             _shape_fields(self._examples[word]) | {"count": count}
             for word, count in self._counts.most_common()
         ]
-        if format == "tsv":
-            return "".join(tsv_row(row.values()) for row in rows)
+        if table.format not in ("text", "json"):
+            return "".join(map(table.row, rows))
         penalty = crossing_penalty(self._counts)
         mu_c = None if penalty is None else penalty * thermal_energy(Model())
-        if format == "json":
+        if table.format == "json":
             totals = {"structures": structures, "nested": self._nested}
-            return json_line(totals | {"knots": rows, "mu_c_over_kt": penalty, "mu_c": mu_c})
+            return table.row(totals | {"knots": rows, "mu_c_over_kt": penalty, "mu_c": mu_c})
         lines = [
             f"{structures} structures, {self._nested} of them nested",
             "count  genus   Nc  knot",
         ]
         lines += [
-            (
-                f"{row['count']:5}  {row['genus']:5}  {row['crossings']:3}  "
-                f"{row['word']}  {row['common_name'] or ''}"
-            ).rstrip()
+            f"{row['count']:5}  {row['genus']:5}  {row['crossings']:3}  "
+            f"{row['word']}  {row['common_name'] or ''}"
             for row in rows
         ]
         if penalty is None:
@@ -133,4 +117,4 @@ class _Census:
             lines.append(
                 f"mu_c/kT = {penalty:.2f} from the genus-1 counts, or {mu_c:.2f} kcal/mol at 37 °C"
             )
-        return "".join(f"{line}\n" for line in lines)
+        return as_lines(lines)

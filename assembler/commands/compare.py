@@ -5,13 +5,14 @@ from collections import Counter
 from dataclasses import astuple
 from typing import Any
 
-from assembler.commands import options
+from assembler.commands import flags
 from assembler.formats.limits import STRUCTURES
 from assembler.formats.record import Record
-from assembler.formats.writing import heading, json_line, one_line, tsv_row
+from assembler.formats.writing import one_line
+from assembler.reports.tables import ROW_FORMATS, Table
 from assembler.running.inputs import open_input, typed_structure
 from assembler.running.messages import say
-from assembler.running.outputs import check_not_input, open_output
+from assembler.running.outputs import open_output
 from assembler.running.records import serve
 from assembler.running.references import References
 from assembler.studies.comparison import Scores, compare
@@ -31,44 +32,31 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="REFERENCE",
         help="the same; records are matched by name, else by place",
     )
-    options.add_output(parser, ("text", "json", "tsv"))
+    flags.add_output(parser, ("text", *ROW_FORMATS))
 
 
 def run(arguments: Namespace) -> bool:
-    format = options.output_format(arguments)
-    check_not_input(arguments.output, (arguments.predicted, arguments.reference))
     source = open_input(arguments.predicted, STRUCTURES, typed_structure, arguments.input_format)
     references = References(open_input(arguments.reference, STRUCTURES, typed_structure))
+    table = Table(arguments.format, _COLUMNS, _TEXT_HEADING)
     totals: Counter[Any] = Counter()
 
     def render(record: Record, number: int) -> str:
         scores = compare(record, references.match(record, number))
-        totals.update(
-            _ratios(scores)
-            | dict(enumerate(astuple(scores.crossing)))
-            | {"same": scores.same_topology}
-        )
-        return _render(
-            {"name": record.name} | _ratios(scores), scores.crossing, scores.same_topology, format
-        )
+        totals.update(_ratios(scores) | dict(enumerate(astuple(scores.crossing))))
+        totals["same"] += scores.same_topology
+        fields = {"name": record.name} | _ratios(scores)
+        return _render(table, fields, scores.crossing, scores.same_topology)
 
-    with open_output(
-        arguments.output, _TEXT_HEADING if format == "text" else heading(format, _COLUMNS)
-    ) as output:
-        serve(enumerate(source, 1), render, output, format, _COLUMNS)
+    with open_output(arguments.output, table) as output:
+        serve(source, render, output)
         if count := output.succeeded:
             # Most records have no crossing pairs, so those are pooled where the rest is averaged.
             means = {ratio: totals[ratio] / count for ratio in _RATIOS}
             pooled = Scores(totals[0], totals[1], totals[2])
-            output.write(
-                _render(
-                    {"name": "overall"} | means | {"records": count},
-                    pooled,
-                    totals["same"] / count,
-                    format,
-                )
-            )
-    if (unmatched := references.count() - output.succeeded - output.failed) > 0:
+            fields = {"name": "overall"} | means | {"records": count}
+            output.write(_render(table, fields, pooled, totals["same"] / count))
+    if (unmatched := references.count() - output.finished) > 0:
         say(f"warning: {unmatched} reference records have no prediction, and are left out")
     return not output.failed
 
@@ -77,12 +65,11 @@ def _ratios(scores: Scores) -> dict[str, Any]:
     return {ratio: getattr(scores, ratio) for ratio in _RATIOS}
 
 
-def _render(fields: dict[str, Any], crossing: Scores, same: bool | float, format: str) -> str:
-    if format == "json":
-        return json_line(fields | {"crossing": _ratios(crossing), "same_topology": same})
+def _render(table: Table, fields: dict[str, Any], crossing: Scores, same: bool | float) -> str:
     ratios = [*(fields[ratio] for ratio in _RATIOS), *_ratios(crossing).values()]
-    if format == "tsv":
-        return tsv_row((fields["name"], *(round(ratio, 4) for ratio in ratios), same, None))
+    if table.format != "text":
+        rounded = {name: round(ratio, 4) for name, ratio in zip(_COLUMNS[1:], ratios, strict=False)}
+        return table.row(fields | {"crossing": _ratios(crossing), "same_topology": same}, **rounded)
     cells = [f"{ratio:6.3f}" for ratio in ratios]
     if not crossing.predicted and not crossing.reference:
         cells[3:] = [f"{'-':>6}"] * 3

@@ -3,12 +3,13 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
-from assembler.commands import options
+from assembler.commands import flags
 from assembler.formats.limits import Limit
 from assembler.formats.record import Record
-from assembler.formats.writing import FORMATS, RECORD_COLUMNS, heading, render_record
+from assembler.formats.writing import FORMATS, RECORD_COLUMNS, render_record
+from assembler.reports.tables import Table
 from assembler.running.inputs import open_input
-from assembler.running.outputs import check_not_input, open_output
+from assembler.running.outputs import open_output
 from assembler.running.records import serve
 from energy import remove_knots
 
@@ -20,19 +21,17 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--remove-knots", action="store_true", help="keep only the largest nested set of pairs"
     )
-    options.add_output(parser, FORMATS)
+    flags.add_output(parser, FORMATS)
 
 
 def run(arguments: Namespace) -> bool:
-    format = options.output_format(arguments)
-    check_not_input(arguments.output, [arguments.input])
     source = open_input(arguments.input, _LIMIT, format=arguments.input_format)
 
     def render(record: Record, _: int) -> str:
         if arguments.remove_knots and record.structure is not None:
             record = replace(record, structure=remove_knots(record.structure))
-        return render_record(record, format)
+        return render_record(record, arguments.format)
 
-    with open_output(arguments.output, heading(format, RECORD_COLUMNS)) as output:
-        serve(enumerate(source, 1), render, output, format)
+    with open_output(arguments.output, Table(arguments.format, RECORD_COLUMNS)) as output:
+        serve(source, render, output)
     return not output.failed

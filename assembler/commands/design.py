@@ -2,23 +2,23 @@
 
 import re
 from argparse import ArgumentParser, Namespace
-from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from assembler.commands import options
-from assembler.folding.problem import EXACT, MAX_LENGTH, check_options
+from assembler.commands import flags
+from assembler.folding.problem import EXACT, MAX_LENGTH
 from assembler.formats.limits import Limit
 from assembler.formats.record import Record, structure_of
-from assembler.formats.writing import heading, json_line, render_record, tsv_row
-from assembler.reports.predictions import provenance
+from assembler.formats.writing import render_record
+from assembler.reports.tables import ROW_FORMATS, Table, provenance
 from assembler.running.inputs import open_input, typed_structure
 from assembler.running.messages import progress
-from assembler.running.outputs import check_not_input, open_output
+from assembler.running.outputs import open_output
 from assembler.running.records import serve
 from assembler.running.workers import open_executor
 from assembler.studies.designing import DEFAULT_GC, DEFAULT_TIME_LIMIT, Design, design
 from assembler.studies.pools import map_in_order
-from energy import InputError, Structure
+from energy import InputError, Model
 from energy.errors import check_integer, warn
 
 _COLUMNS = ("name", "sequence", "structure", "solved", "probability", "energy", "error")
@@ -42,49 +42,32 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="for each design; default %(default)g",
     )
     parser.add_argument("--seed", type=int, default=0, metavar="N")
-    options.add_output(parser, ("text", "json", "tsv", "dbn"))
-    options.add_workers(parser)
-    options.add_model(parser, shape=False)
-
-
-@dataclass(frozen=True)
-class _Task:
-    target: Structure
-    settings: dict[str, Any]
-
-    def __call__(self, seed: int) -> Design:
-        return design(self.target, seed=seed, **self.settings)
+    flags.add_output(parser, ("text", *ROW_FORMATS, "dbn"))
+    flags.add_workers(parser)
+    flags.add_model(parser)
 
 
 def run(arguments: Namespace) -> bool:
-    format, count = (
-        options.output_format(arguments),
+    count, options = (
         check_integer("--count", arguments.count, 1, _MOST_DESIGNS),
+        flags.request_from(arguments).options,
     )
-    checked = check_options(**options.folding_options(arguments))
-    settings = {
-        "template": arguments.template,
-        "time_limit": checked.time_limit,
-        "model": checked.model,
-        "gc": _gc(arguments.gc),
-    }
-    check_not_input(arguments.output, options.files_read(arguments))
+    settings: dict[str, Any] = {"model": options.model, "gc": _gc(arguments.gc)}
     source = open_input(
         arguments.input, Limit(MAX_LENGTH[EXACT]), typed_structure, arguments.input_format
     )
     unsolved = []
     with (
-        open_output(arguments.output, heading(format, _COLUMNS)) as output,
+        open_output(arguments.output, Table(arguments.format, _COLUMNS)) as output,
         open_executor(arguments, ensemble=True, is_much=count > 1) as executor,
     ):
 
         def render(record: Record, _: int) -> str:
-            task, found, seed = (
-                _Task(structure_of(record), settings),
-                dict[str, Design](),
-                checked.seed,
+            task = partial(
+                design, structure_of(record), arguments.template, options.time_limit, **settings
             )
-            with progress(lambda: count, "design", checked.time_limit) as on_design:
+            found, seed = dict[str, Design](), options.seed
+            with progress(lambda: count, "design", options.time_limit) as on_design:
                 for _ in range(_TRIES_EACH):
                     seeds = range(seed, seed := seed + count - len(found))
                     for _, made, error in map_in_order(task, seeds, executor):
@@ -101,11 +84,11 @@ def run(arguments: Namespace) -> bool:
                     "their optimum is another structure"
                 )
             return "".join(
-                _render(f"{record.name}_design_{number}", made, format, provenance(checked.model))
+                _render(output.table, f"{record.name}_design_{number}", made, options.model)
                 for number, made in enumerate(found.values(), 1)
             )
 
-        serve(enumerate(source, 1), render, output, format, _COLUMNS)
+        serve(source, render, output)
     return not (output.failed or unsolved)
 
 
@@ -118,23 +101,12 @@ def _gc(text: str | None) -> tuple[float, float]:
     return float(found[1]) / 100, float(found[2]) / 100
 
 
-def _render(name: str, made: Design, format: str, origin: dict[str, Any]) -> str:
-    fields = (
-        {"name": name, "structure": str(made.target)}
-        | made.to_dict()
-        | {"probability": round(made.probability, 4)}
-    )
-    if format == "json":
-        return json_line(fields | origin)
-    if format == "tsv":
-        return tsv_row(fields.get(column) for column in _COLUMNS)
-    text = render_record(
-        Record(name + "_unsolved" * (not made.solved), made.sequence, made.target),
-        "dbn",
-        made.energy,
-    )
+def _render(table: Table, name: str, made: Design, model: Model) -> str:
+    if table.format in ROW_FORMATS:
+        fields = {"name": name, "structure": str(made.target)} | made.to_dict()
+        return table.row(fields | {"probability": round(made.probability, 4)} | provenance(model))
+    record = Record(name + "_unsolved" * (not made.solved), made.sequence, made.target)
     strong = sum(map(made.sequence.count, "GC")) / len(made.sequence)
     verdict = "Solved: the target is the proven optimum" if made.solved else "Not solved"
-    return text + f"# {verdict}; model weight {made.probability:.1%}, {strong:.0%} G+C\n" * (
-        format == "text"
-    )
+    note = f"# {verdict}; model weight {made.probability:.1%}, {strong:.0%} G+C\n"
+    return render_record(record, "dbn", made.energy) + note * (table.format == "text")

@@ -3,15 +3,18 @@
 import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-from assembler.folding.problem import DEFAULT_TIME_LIMIT, METHODS, check_options
-from assembler.formats.profile import Reactivities
-from assembler.formats.reactivities import read_reactivities
+from assembler.evidence.kinds import KINDS
+from assembler.folding.problem import DEFAULT_TIME_LIMIT, METHODS
 from assembler.formats.reading import INPUT_FORMATS
-from assembler.formats.record import Record, sequence_of
 from assembler.formats.writing import format_of
-from energy import InputError, Model
+from assembler.request import OPTIONS, Request, check_request
+from assembler.running.arguments import flag, given
+from assembler.running.evidence_files import read_evidence
+from assembler.running.inputs import Input
+from energy import Model
 from energy.thermo.model import FIELDS, MODEL_NAMES, as_model
 from energy.thermo.vienna import PARAMETER_SETS
 
@@ -21,8 +24,6 @@ _MODEL_FLAGS: dict[str, tuple[type, str, str]] = {
     "temperature": (float, "CELSIUS", "from 0 to 100"),
     "parameters": (str, "NAME|FILE", f"{', '.join(PARAMETER_SETS)} or a ViennaRNA .par file"),
 }
-_SHAPE_FLAGS = {"shape_slope": "default 1.8", "shape_intercept": "default -0.6"}
-FOLDING_OPTIONS = ("max_genus", "time_limit", "constraint", "method", "seed")
 
 
 def add_input_format(parser: ArgumentParser) -> None:
@@ -42,7 +43,7 @@ def add_output(parser: ArgumentParser, formats: Sequence[str]) -> None:
     parser.set_defaults(formats=formats)
 
 
-def add_model(parser: ArgumentParser, *, shape: bool) -> None:
+def add_model(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("model")
     group.add_argument(
         "--model",
@@ -53,14 +54,17 @@ def add_model(parser: ArgumentParser, *, shape: bool) -> None:
     )
     for name, (kind, metavar, text) in _MODEL_FLAGS.items():
         group.add_argument(flag(name), type=kind, metavar=metavar, help=text)
-    if shape:
-        group.add_argument(
-            "--shape",
-            metavar="FILE",
-            help="reactivities for the Deigan term; --probing does better",
-        )
-        for name, text in _SHAPE_FLAGS.items():
-            group.add_argument(flag(name), type=float, metavar="KCAL", help=text)
+
+
+def add_evidence(parser: ArgumentParser, *only: str) -> None:
+    group = parser.add_argument_group("evidence")
+    for name in only or KINDS:
+        by_reagent: Any = {"metavar": "REAGENT=FILE", "action": "append"}
+        style = by_reagent if KINDS[name].form == "profiles" else {"metavar": "FILE"}
+        group.add_argument(flag(name), help=KINDS[name].help, **style)
+    group.add_argument("--reagent", help="of the reactivities in the input itself")
+    for name, default in () if only else (("shape_slope", 1.8), ("shape_intercept", -0.6)):
+        group.add_argument(flag(name), type=float, metavar="KCAL", help=f"default {default}")
 
 
 def add_search(parser: ArgumentParser, *, whole_molecule: bool) -> None:
@@ -101,23 +105,6 @@ def add_workers(parser: ArgumentParser) -> None:
     group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
 
 
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
-def given(arguments: Namespace, names: Sequence[str]) -> dict[str, Any]:
-    """The options among `names` that the user set."""
-    values = {name: getattr(arguments, name, None) for name in names}
-    return {
-        name: value for name, value in values.items() if value is not None and value is not False
-    }
-
-
-def refuse(arguments: Namespace, names: Sequence[str], reason: str) -> None:
-    for name in given(arguments, names):
-        raise InputError(f"{flag(name)} has no effect {reason}")
-
-
 def output_format(arguments: Namespace) -> str:
     suffix = arguments.output and (
         format_of(arguments.output) or os.path.splitext(arguments.output)[1][1:]
@@ -131,38 +118,14 @@ def model_from(arguments: Namespace) -> Model:
     return as_model(arguments.model or None).replace(**given(arguments, FIELDS))
 
 
-def folding_options(arguments: Namespace) -> dict[str, Any]:
-    """The keywords of `predict`, checked before any record is read."""
-    options = given(arguments, (*FOLDING_OPTIONS, "window"))
-    options["model"] = model_from(arguments)
-    check_options(**{name: value for name, value in options.items() if name != "constraint"})
-    return options
-
-
-def reactivities_from(
-    arguments: Namespace, first: Record | None, *, is_single: bool
-) -> Reactivities | None:
-    if getattr(arguments, "shape", None) is None:
-        if first is None or first.shape is None:
-            refuse(arguments, list(_SHAPE_FLAGS), "without --shape")
-        return None
-    reactivities = read_reactivities(arguments.shape)
-    if first is not None and is_single:
-        reactivities.for_sequence(sequence_of(first))
-    return reactivities
-
-
-def files_read(arguments: Namespace) -> list[str]:
-    """The arguments that may name a file to read, which no output may replace."""
-    return list(
-        given(arguments, ("input", "reference", "color", "shape", "model", "parameters")).values()
+def request_from(
+    arguments: Namespace, source: Input | None = None, *, ensemble: bool = False
+) -> Request:
+    """All is checked before any record is folded."""
+    keywords = given(arguments, (*OPTIONS, "knot", "constraint")) | {"model": model_from(arguments)}
+    request = check_request(keywords, ensemble=ensemble)
+    return (
+        replace(request, data=request.data | read_evidence(arguments, source))
+        if source
+        else request
     )
-
-
-def describe_model(model: Model) -> dict[str, Any]:
-    """For JSON. The name stands for the many corrections and weights of a shipped model."""
-    fields = {name: getattr(model, name) for name in FIELDS}
-    tables = {name: dict(fields.pop(name)) for name in ("corrections", "evidence")}
-    return {"name": model.name, **fields} | {
-        name: table for name, table in tables.items() if table and model.name == "custom"
-    }

@@ -6,6 +6,7 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from itertools import chain
 
 from assembler.commands import (
     classify,
@@ -14,16 +15,21 @@ from assembler.commands import (
     design,
     draw,
     evaluate,
+    flags,
     mutants,
-    options,
     predict,
     scan,
 )
 from assembler.folding.deadline import Compilation
+from assembler.pictures.canvas import picture_format
+from assembler.running.arguments import given
+from assembler.running.evidence_files import evidence_files
 from assembler.running.messages import say
+from assembler.running.outputs import check_not_input, check_writable
 from assembler.version import VERSION
 from energy import InputError
 
+_INPUTS = ("input", "predicted", "reference", "color", "model", "parameters")
 _COMMANDS = (predict, evaluate, classify, compare, convert, draw, scan, mutants, design)
 
 
@@ -45,6 +51,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+            _check_outputs(arguments)
             return 0 if arguments.run(arguments) else 1
     except (InputError, TimeoutError, MemoryError) as error:
         say(f"error: {str(error) or 'out of memory'}")
@@ -63,6 +70,22 @@ def main(argv: Sequence[str] | None = None) -> int:
         Compilation.announce = None
 
 
+def _check_outputs(arguments: argparse.Namespace) -> None:
+    """Before any work."""
+    output, plot = map(vars(arguments).get, ("output", "plot"))
+    read = [*given(arguments, _INPUTS).values(), *getattr(arguments, "inputs", ())]
+    for path in output, plot:
+        check_not_input(path, chain(read, *evidence_files(arguments).values()))
+    if "formats" in arguments:
+        arguments.format = flags.output_format(arguments)
+    if plot:
+        picture_format(plot)
+        if arguments.command != "predict" or not arguments.scheduler:  # or the workers draw
+            check_writable(plot)
+        if output and os.path.realpath(plot) == os.path.realpath(output):
+            raise InputError(f"--plot and --output are both {plot}, but must be different files")
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="genusfold",
@@ -72,7 +95,9 @@ def _parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"genusfold {VERSION}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    commands = parser.add_subparsers(
+        title="commands", dest="command", metavar="COMMAND", required=True
+    )
     for module in _COMMANDS:
         summary = (module.__doc__ or "").partition(": ")[2].strip()
         command = commands.add_parser(
@@ -82,6 +107,6 @@ def _parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         module.add_arguments(command)
-        options.add_input_format(command)
+        flags.add_input_format(command)
         command.set_defaults(run=module.run)
     return parser

@@ -4,18 +4,19 @@ import math
 from argparse import ArgumentParser, Namespace
 from functools import partial
 
-from assembler.commands import options
+from assembler.commands import flags
 from assembler.folding.problem import EXACT, MAX_LENGTH
 from assembler.formats.limits import Limit
 from assembler.formats.record import Record, data_of, sequence_of
-from assembler.formats.writing import heading, json_line, one_line, tsv_row
+from assembler.formats.writing import one_line
 from assembler.pictures.studies import mutants_figure
-from assembler.reports.predictions import provenance
-from assembler.reports.text import aligned
+from assembler.reports.tables import ROW_FORMATS, Table, provenance
+from assembler.reports.text import aligned, as_lines
+from assembler.running.arguments import refuse
 from assembler.running.inputs import open_input, typed_sequence
 from assembler.running.messages import progress
 from assembler.running.outputs import open_output
-from assembler.running.plots import check_outputs, plot
+from assembler.running.plots import plot
 from assembler.running.records import serve
 from assembler.running.workers import open_executor
 from assembler.studies.mutagenesis import Mutant, Study
@@ -38,52 +39,43 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="for each helix, two mutants that break it and the double that restores it",
     )
     parser.add_argument("--plot", metavar="FILE", help="draw the heat map")
-    options.add_output(parser, ("text", "json", "tsv"))
-    options.add_workers(parser)
-    options.add_model(parser, shape=False)
-    options.add_search(parser, whole_molecule=False)
+    flags.add_output(parser, ("text", *ROW_FORMATS))
+    flags.add_workers(parser)
+    flags.add_model(parser)
+    flags.add_search(parser, whole_molecule=False)
 
 
 def run(arguments: Namespace) -> bool:
-    format, folding = options.output_format(arguments), options.folding_options(arguments)
-    compensatory = arguments.compensatory
+    options, compensatory = flags.request_from(arguments).options, arguments.compensatory
     if compensatory:
-        options.refuse(arguments, ["plot"], "with --compensatory, which folds only some mutants")
-    check_outputs(arguments)
+        refuse(arguments, ["plot"], "with --compensatory, which folds only some mutants")
     source = open_input(
         arguments.input, Limit(MAX_LENGTH[EXACT]), typed_sequence, arguments.input_format
     )
     with (
-        open_output(arguments.output, heading(format, _COLUMNS)) as output,
+        open_output(arguments.output, Table(arguments.format, _COLUMNS)) as output,
         open_executor(arguments, ensemble=True, is_much=True) as executor,
     ):
 
         def render(record: Record, number: int) -> str:
             for name in data_of(record):
                 raise InputError(f"the record has a {name}, but that does not hold for its mutants")
-            study = Study(sequence_of(record), arguments.structure or record.structure, **folding)
-            with progress(
-                lambda: len(study.changes(compensatory=compensatory)), "mutant", math.inf
-            ) as on_mutant:
+            study = Study(sequence_of(record), arguments.structure or record.structure, options)
+            count = len(study.changes(compensatory=compensatory))
+            with progress(lambda: count, "mutant", math.inf) as on_mutant:
                 found = study.run(executor, on_mutant, compensatory=compensatory)
             figure = partial(mutants_figure, found, study.wild.sequence, study.target, record.name)
             plot(arguments.plot, record.name, None if source.is_single else number, figure)
-            if format == "text":
+            if arguments.format == "text":
                 return _describe(record.name, study, found)
+            shared = {"name": record.name} | provenance(options.model)
             rows = (
-                one.to_dict()
-                | {
-                    "name": record.name,
-                    "mutant": one.name,
-                    "probability": round(one.probability, 4),
-                }
+                one.to_dict() | {"mutant": one.name, "probability": round(one.probability, 4)}
                 for one in found
             )
-            if format == "json":
-                return "".join(json_line(row | provenance(study.wild.model)) for row in rows)
-            return "".join(tsv_row(row.get(column) for column in _COLUMNS) for row in rows)
+            return "".join(output.table.row(row | shared) for row in rows)
 
-        serve(enumerate(source, 1), render, output, format, _COLUMNS)
+        serve(source, render, output)
     return not output.failed
 
 
@@ -105,4 +97,4 @@ def _describe(name: str, study: Study, found: list[Mutant]) -> str:
         "",
         *aligned(rows),
     ]
-    return "".join(f"{line}\n" for line in lines)
+    return as_lines(lines)

@@ -5,10 +5,10 @@ import re
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from assembler.commands import options
 from assembler.formats.reactivities import read_profile
 from assembler.pictures.drawing import LAYOUTS, check_size
 from assembler.pictures.scene import COLOURINGS
+from assembler.running.arguments import given
 from energy import InputError
 
 PICTURE_FLAGS = ("layout", "color", "region", "size")
@@ -36,7 +36,7 @@ def add_looks(parser: ArgumentParser) -> None:
 
 def look_from(arguments: Namespace) -> dict[str, Any]:
     """The keywords of `draw`."""
-    look = options.given(arguments, (*PICTURE_FLAGS, "offset"))
+    look = given(arguments, (*PICTURE_FLAGS, "offset"))
     if look.get("color", COLOURINGS[0]) not in COLOURINGS:
         if not os.path.exists(look["color"]):
             raise InputError(

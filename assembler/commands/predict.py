@@ -1,60 +1,36 @@
 """genusfold predict: the best structure, its topology and the Boltzmann weights."""
 
-import os
-import shlex
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager
 from dataclasses import replace
-from itertools import islice
+from functools import partial
 
-from assembler.commands import options
-from assembler.commands.job import Job
+from assembler.commands import flags
 from assembler.commands.picture_flags import PICTURE_FLAGS, add_looks, look_from
-from assembler.folding.problem import DEFAULT_TIME_LIMIT, MAX_LENGTH, MONTE_CARLO
-from assembler.folding.results import MAX_SAMPLES
+from assembler.folding.deadline import one_limit
+from assembler.folding.problem import MAX_LENGTH, MONTE_CARLO
+from assembler.folding.progress import listening
+from assembler.folding.results import Prediction
 from assembler.formats.limits import Limit
-from assembler.formats.record import Entry
-from assembler.formats.writing import heading
-from assembler.reports.predictions import Report
-from assembler.running.evidence_files import (
-    FLAGS,
-    add_evidence,
-    evidence_files,
-    row_as_input,
-    sources_from,
-    with_reagent,
-)
-from assembler.running.fingerprint import fingerprint
+from assembler.formats.record import Entry, Record
+from assembler.pictures.drawing import draw_named
+from assembler.reports.predictions import COLUMNS, PAIR_COLUMNS, Report
+from assembler.reports.summary import verdict
+from assembler.reports.tables import ROW_FORMATS, Table
+from assembler.request import Request
+from assembler.running.arguments import given, refuse
+from assembler.running.evidence_files import row_as_input, with_reagent
 from assembler.running.inputs import MANY, Input, open_input, typed_sequence
 from assembler.running.messages import progress, say
-from assembler.running.outputs import (
-    Output,
-    check_not_input,
-    open_output,
-    open_page,
-    open_resumable,
-)
-from assembler.running.plots import check_outputs
+from assembler.running.plots import plot
 from assembler.running.records import serve
+from assembler.running.results_file import open_results
 from assembler.running.workers import open_executor
 from energy import InputError
-from energy.errors import check_integer, check_number
-from energy.structures.classification import check_word
 
 _LIMIT = Limit(MAX_LENGTH[MONTE_CARLO], "; use scan, which finds knots in longer sequences")
-_LATER_OPTIONS = (
-    "input_format",
-    "structure_as_constraint",
-    "row",
-    "knot",
-    "by_topology",
-    "no_energy",
-    "offset",
-    *PICTURE_FLAGS,
-    *FLAGS,
-)
+_REPORTS = ("text", "json", "html")  # which hold the listed structures within one record
 _LISTING = ("within", "limit", "samples")
 
 
@@ -65,7 +41,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="NAME",
         help="with no input, fold this row of --alignment; default the first",
     )
-    options.add_output(parser, ("text", "json", "tsv", "dbn", "ct", "bpseq", "stockholm", "html"))
+    flags.add_output(parser, ("text", *ROW_FORMATS, "dbn", "ct", "bpseq", "stockholm", "html"))
     parser.add_argument(
         "--plot", metavar="FILE", help="also draw each result, as .svg, .png or .pdf"
     )
@@ -93,7 +69,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         action="store_true",
         help="also the best nested structure, and the best with each simple knot",
     )
-    options.add_workers(parser)
+    flags.add_workers(parser)
     group = parser.add_argument_group("weights")
     group.add_argument("--mfe-only", action="store_true", help="skip the weights")
     group.add_argument(
@@ -122,79 +98,69 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="KCAL",
         help="count knots this close to the best; default: until converged",
     )
-    add_evidence(parser)
+    flags.add_evidence(parser)
     add_looks(parser)
-    options.add_model(parser, shape=True)
-    options.add_search(parser, whole_molecule=True)
+    flags.add_model(parser)
+    flags.add_search(parser, whole_molecule=True)
 
 
 def run(arguments: Namespace) -> bool:
-    report, ensemble = _plan(arguments)
-    folding = options.folding_options(arguments)
-    if arguments.knot is not None:
-        folding["knot"] = check_word(arguments.knot)
-    check_outputs(arguments, draws_here=not arguments.scheduler)
-    source = _open_input(arguments)
-    sources = sources_from(arguments, source)
-    job = Job(
-        folding,
-        sources,
-        ensemble,
-        report,
-        arguments.plot,
-        source.is_single,
-        arguments.by_topology,
-        look_from(arguments),
-        source.is_single and sys.stderr.isatty(),
+    format, ensemble = arguments.format, _needs_weights(arguments)
+    listing = given(
+        arguments, (*_LISTING, "pair_probabilities", "seed", "no_energy", "by_topology")
     )
+    lists_ranked = format not in _REPORTS and bool(listing.keys() & {"within", "limit"})
+    table = Table(format, PAIR_COLUMNS if arguments.pair_probabilities else COLUMNS)
+    report = Report(table, look_from(arguments), lists_ranked=lists_ranked, **listing)
+    source = _open_input(arguments)
+    request = flags.request_from(arguments, source, ensemble=ensemble)
     with (
-        _open_output(arguments, source, job) as output,
+        open_results(arguments, table, request, source) as output,
         open_executor(arguments, ensemble=ensemble, is_much=len(source.head) == MANY) as executor,
+        progress(
+            lambda: (total := source.count()) and total - output.finished,
+            "record",
+            request.options.time_limit,
+        ) as on_record,
     ):
-        done = output.succeeded + output.failed
-        if done:
-            say(f"resuming after {done} records")
-            if report.format == "tsv":
-                # A table that an earlier release began keeps that release's columns.
-                report = replace(report, begun_with=tuple(output.first_line().split("\t")))
-                job = replace(job, report=report)
-        time_limit = folding.get("time_limit", DEFAULT_TIME_LIMIT)
-        with progress(
-            lambda: (total := source.count()) and total - done, "record", time_limit
-        ) as on_record:
-            entries = islice(
-                enumerate(_constrained(with_reagent(source, arguments.reagent), arguments), 1),
-                done,
-                None,
-            )
-            try:
-                serve(entries, job, output, report.format, report.columns, executor, on_record)
-            except KeyboardInterrupt:
-                raise KeyboardInterrupt(_what_is_safe(arguments, source, output)) from None
+        job = partial(
+            _fold, request, replace(report, table=output.table), arguments.plot, source.is_single
+        )
+        serve(
+            _constrained(with_reagent(source, arguments.reagent), arguments),
+            job,
+            output,
+            executor,
+            on_record,
+        )
     return not output.failed
 
 
-def _what_is_safe(arguments: Namespace, source: Input, output: Output) -> str:
-    count = output.succeeded + output.failed
-    if not output.succeeded:
-        return "no record was finished"
-    if options.output_format(arguments) == "html" and arguments.output:
-        return f"{count} records are safe in the page {arguments.output}.partial"
-    if not os.path.exists(partial := f"{os.path.realpath(arguments.output or '-')}.partial"):
-        return f"{count} records are written"
-    if not source.is_regular_file:
-        return f"{count} records are safe in {partial}"
-    call = (
-        arguments.call
-        if arguments.resume
-        else [*arguments.call[:2], "--resume", *arguments.call[2:]]
-    )
-    return f"{count} records are safe in {arguments.output}.partial; go on with: {shlex.join(call)}"
+def _fold(
+    request: Request,
+    report: Report,
+    picture: str | None,
+    is_single: bool,
+    record: Record,
+    number: int,
+) -> str:
+    """In this process or on a worker."""
+    with one_limit(request.options.time_limit):
+        with listening(_show_early if is_single and sys.stderr.isatty() else None):
+            result = request.fold(record)
+        text = report.render(record, number, result, request.data.get("alignment"))
+    figure = partial(draw_named, result, record.name, None, record.structure, **report.look)
+    plot(picture, record.name, None if is_single else number, figure)
+    return text
+
+
+def _show_early(best: Prediction) -> None:
+    say(f"{verdict(best)[0]}; the weights follow", best.sequence, str(best.structure))
 
 
 def _open_input(arguments: Namespace) -> Input:
     if arguments.input:
-        options.refuse(arguments, ["row"], "when an input is given")
+        refuse(arguments, ["row"], "when an input is given")
     if arguments.input or (arguments.input == "" and not arguments.alignment):
         return open_input(arguments.input, _LIMIT, typed_sequence, arguments.input_format)
     if arguments.alignment is None:
@@ -217,87 +183,35 @@ def _constrained(entries: Iterable[Entry], arguments: Namespace) -> Iterator[Ent
         yield entry
 
 
-def _plan(arguments: Namespace) -> tuple[Report, bool]:
-    """Say what to report and whether that takes an ensemble, and refuse what would be ignored."""
-    format = options.output_format(arguments)
-    shows_weights = format in ("text", "json", "tsv", "html")
-    if not arguments.plot and format != "html":
-        options.refuse(arguments, PICTURE_FLAGS, "without --plot or a web page")
-        if format != "text":
-            options.refuse(
-                arguments, ["offset"], f"in {format} format, whose positions count from 1"
-            )
-    if format == "html":
-        options.refuse(arguments, ("samples", "pair_probabilities", "by_topology"), "on a web page")
+def _needs_weights(arguments: Namespace) -> bool:
+    """Also refuse the flags that would be ignored."""
+    format, weights = arguments.format, (*_LISTING, "pair_probabilities", "window")
+    draws, has_figures = (
+        bool(arguments.plot) or format == "html",
+        format in (*_REPORTS, *ROW_FORMATS),
+    )
+    is_chosen = arguments.knot is not None or (arguments.by_topology and format not in _REPORTS)
+    is_shown = has_figures or draws or bool(given(arguments, _LISTING))
+    has_one_list = format == "stockholm" or (
+        format not in _REPORTS and arguments.pair_probabilities
+    )
+    for applies, names, reason in (
+        (not draws, PICTURE_FLAGS, "without --plot or a web page"),
+        (
+            not draws and format != "text",
+            ["offset"],
+            f"in {format} format, whose positions count from 1",
+        ),
+        (format == "html", ("samples", "pair_probabilities", "by_topology"), "on a web page"),
+        (format not in ("dbn", "ct"), ["no_energy"], f"in {format} format; use dbn or ct"),
+        (format == "stockholm", ["by_topology"], "in stockholm format"),
+        (is_chosen, weights, "on a chosen topology"),
+        (arguments.mfe_only, weights, "with --mfe-only"),
+        (not has_figures, ["pair_probabilities"], f"in {format} format; use text, json or tsv"),
+        (has_one_list, _LISTING, f"in this {format} output; use text, json or dbn"),
+        (not is_shown, ["window"], f"in {format} format; use text, json or tsv"),
+    ):
+        refuse(arguments, names if applies else (), reason)
     if arguments.color == "confidence" and (arguments.mfe_only or arguments.knot):
         raise InputError("--color is confidence, but that needs the weights, which are skipped")
-    if format not in ("dbn", "ct"):
-        options.refuse(arguments, ["no_energy"], f"in {format} format; use dbn or ct")
-    if format == "stockholm":
-        options.refuse(arguments, ["by_topology"], "in stockholm format")
-    if is_best_only := arguments.knot is not None or (
-        arguments.by_topology and format not in ("text", "json")
-    ):
-        options.refuse(
-            arguments, (*_LISTING, "pair_probabilities", "window"), "on a chosen topology"
-        )
-    if arguments.mfe_only:
-        options.refuse(arguments, (*_LISTING, "pair_probabilities", "window"), "with --mfe-only")
-    if format == "stockholm" or (format == "tsv" and arguments.pair_probabilities):
-        options.refuse(arguments, _LISTING, f"in this {format} output; use text, json or dbn")
-    is_listing = format not in ("text", "json", "html") and bool(options.given(arguments, _LISTING))
-    if not shows_weights:
-        unseen = (
-            ("pair_probabilities",)
-            if arguments.plot or is_listing
-            else ("pair_probabilities", "window")
-        )
-        options.refuse(arguments, unseen, f"in {format} format; use text, json or tsv")
-    report = Report(
-        format,
-        **options.given(
-            arguments, (*_LISTING, "pair_probabilities", "seed", "no_energy", "offset")
-        ),
-        lists_ranked=is_listing and bool(options.given(arguments, ("within", "limit"))),
-    )
-    check_number("--within", report.within, 0)
-    check_integer("--limit", report.limit)
-    check_integer("--samples", report.samples, 0, MAX_SAMPLES)
-    return report, not (arguments.mfe_only or is_best_only) and (
-        shows_weights or is_listing or bool(arguments.plot)
-    )
-
-
-def _open_output(arguments: Namespace, source: Input, job: Job) -> AbstractContextManager[Output]:
-    path, top = arguments.output, heading(job.report.format, job.report.columns)
-    if job.report.format == "html":
-        options.refuse(arguments, ["resume"], "on a web page; write json or tsv")
-        return open_page(path)
-    if path in (None, "-") or (os.path.exists(path) and not os.path.isfile(path)):
-        options.refuse(
-            arguments, ["resume"], "without an output file; give the same -o FILE as before"
-        )
-        return open_output(path, top)
-    if not source.is_regular_file:
-        options.refuse(
-            arguments, ["resume"], "unless the input is a file, which can be checked for changes"
-        )
-    check_not_input(f"{path}.partial", [source.source])
-    later = options.given(arguments, _LATER_OPTIONS)
-    if later.keys() & set(FLAGS):
-        later["weights"] = job.options["model"].evidence
-    later |= {"lists_ranked": True} if job.report.lists_ranked else {}
-    call = fingerprint(
-        arguments,
-        job.options["model"],
-        job.sources.shape,
-        job.report,
-        ensemble=job.ensemble,
-        is_single=job.is_single,
-        later=later,
-        files=[
-            *[source.source] * source.is_regular_file,
-            *filter(os.path.isfile, evidence_files(arguments)),
-        ],
-    )
-    return open_resumable(path, top, call, resume=arguments.resume)
+    return is_shown and not (arguments.mfe_only or is_chosen)

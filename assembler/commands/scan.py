@@ -5,18 +5,18 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-from assembler.commands import options
-from assembler.folding.problem import check_options
+from assembler.commands import flags
 from assembler.formats.limits import Limit
 from assembler.formats.record import Entry, Record, sequence_of
-from assembler.formats.writing import heading, json_line, one_line, tsv_row
+from assembler.formats.writing import one_line
 from assembler.pictures.studies import hits_figure
-from assembler.reports.predictions import provenance
-from assembler.running.evidence_files import add_probing, sources_from, with_reagent
+from assembler.reports.tables import ROW_FORMATS, Table, provenance
+from assembler.reports.text import as_lines
+from assembler.running.evidence_files import with_reagent
 from assembler.running.inputs import open_input, typed_sequence
 from assembler.running.messages import progress
 from assembler.running.outputs import open_output
-from assembler.running.plots import check_outputs, plot
+from assembler.running.plots import plot
 from assembler.running.records import serve
 from assembler.running.workers import open_executor
 from assembler.studies.scanning import (
@@ -28,7 +28,6 @@ from assembler.studies.scanning import (
     scan_windows,
     span_of,
 )
-from assembler.studies.screens import with_own_data
 from energy import InputError
 from energy.errors import check_integer, warn
 
@@ -84,64 +83,45 @@ def add_arguments(parser: ArgumentParser) -> None:
         help=f"show this many; default {_SHOWN} in the text report, else all",
     )
     parser.add_argument("--plot", metavar="FILE", help="draw the hits along the sequence")
-    add_probing(parser)
-    options.add_output(parser, ("text", "json", "tsv", "bed"))
-    options.add_workers(parser)
-    options.add_model(parser, shape=False)
-    options.add_search(parser, whole_molecule=False)
+    flags.add_evidence(parser, "probing")
+    flags.add_output(parser, ("text", *ROW_FORMATS, "bed"))
+    flags.add_workers(parser)
+    flags.add_model(parser)
+    flags.add_search(parser, whole_molecule=False)
 
 
 def run(arguments: Namespace) -> bool:
-    format, folding = (
-        options.output_format(arguments),
-        check_options(**options.folding_options(arguments)),
-    )
     windows = Windows(arguments.width, arguments.step, arguments.both_strands)
-    rank = arguments.rank or ("score" if format == "text" else "gain")
+    rank = arguments.rank or ("score" if arguments.format == "text" else "gain")
     limit = None if arguments.limit is None else check_integer("--limit", arguments.limit)
-    check_outputs(arguments)
     source = open_input(arguments.input, _LIMIT, typed_sequence, arguments.input_format)
-    sources = sources_from(arguments, source)
+    request = flags.request_from(arguments, source)
     bases = sum(len(entry.record.sequence or "") for entry in source.head if entry.record)
     with (
-        open_output(arguments.output, heading(format, _COLUMNS)) as output,
+        open_output(arguments.output, Table(arguments.format, _COLUMNS)) as output,
         open_executor(arguments, ensemble=False, is_much=bases >= _MANY_BASES) as executor,
     ):
 
         def render(record: Record, number: int) -> str:
-            data, sequence = with_own_data(record, sources.keywords(record)), sequence_of(record)
+            data, sequence = request.data_for(record), sequence_of(record)
             probing = data.pop("probing", None)
             for name in data:
                 advice = "; name its reagent with --reagent" * (name == "shape")
                 raise InputError(f"the record has a {name}, but scan cannot apply one{advice}")
-            with progress(
-                lambda: len(windows.places(len(sequence))), "window", math.inf
-            ) as on_window:
-                hits = scan_windows(sequence, windows, folding, executor, on_window, rank, probing)
-            plot(
-                arguments.plot,
-                record.name,
-                None if source.is_single else number,
-                partial(hits_figure, hits, len(sequence), record.name),
-            )
-            if format == "text":
+            with progress(lambda: len(windows.places(len(sequence))), "window", math.inf) as tick:
+                hits = scan_windows(
+                    sequence, windows, request.options, executor, tick, rank, probing
+                )
+            figure = partial(hits_figure, hits, len(sequence), record.name)
+            plot(arguments.plot, record.name, None if source.is_single else number, figure)
+            if arguments.format == "text":
                 return _describe(
                     record.name, len(sequence), hits, _SHOWN if limit is None else limit
                 )
-            return "".join(_render(record.name, hit, format) for hit in hits[:limit])
+            return "".join(_render(output.table, record.name, hit) for hit in hits[:limit])
 
-        serve(
-            enumerate(
-                _noting_gaps(
-                    with_reagent(source, arguments.reagent) if arguments.reagent else source
-                ),
-                1,
-            ),
-            render,
-            output,
-            format,
-            _COLUMNS,
-        )
+        entries = with_reagent(source, arguments.reagent) if arguments.reagent else source
+        serve(_noting_gaps(entries), render, output)
     return not output.failed
 
 
@@ -174,15 +154,13 @@ def _describe(name: str, length: int, hits: list[Hit], limit: int) -> str:
         ]
     if len(hits) > limit:
         lines += ["", f"and {len(hits) - limit} more; --limit or --format tsv shows them"]
-    return "".join(f"{line}\n" for line in lines)
+    return as_lines(lines)
 
 
-def _render(name: str, hit: Hit, format: str) -> str:
-    if format == "bed":
+def _render(table: Table, name: str, hit: Hit) -> str:
+    if table.format == "bed":
         chromosome = (one_line(name).split() or ["sequence"])[0]
         score = min(_HIGHEST_BED_SCORE, round(100 * hit.gain))
         return f"{chromosome}\t{hit.start}\t{hit.stop}\t{hit.knot.word}\t{score}\t{hit.strand}\n"
     fields = {"name": name} | hit.to_dict() | {"start": hit.start + 1}
-    if format == "tsv":
-        return tsv_row(fields.get(column) for column in _COLUMNS)
-    return json_line(fields | provenance(hit.prediction.model))
+    return table.row(fields | provenance(hit.prediction.model))

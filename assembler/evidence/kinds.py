@@ -1,83 +1,88 @@
-"""The one place where evidence is checked, and added up to an energy for each pair."""
+"""The table of the kinds of evidence. Keywords, flags, record fields and journals follow it."""
 
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from assembler.evidence.family import FEATURES, Family, aligned_family, most_folded, pair_features
-from assembler.evidence.probing import base_energies
-from assembler.evidence.realignment import realigned_family
-from assembler.evidence.relatives import find_relatives
+from assembler.evidence import matrices, probing
+from assembler.evidence.related import weigh_rows
 from assembler.evidence.rows import check_rows
 from assembler.folding.evidence import Evidence
 from energy import InputError, Model
-from energy.errors import warn
-from energy.thermo.tables import Floats, check_matrix, check_pair_energies, thermal_energy
+from energy.thermo.tables import check_shape, values_for
 
-KEYWORDS = ("alignment", "homologs", "probing", "pair_energies", "pair_prior")
 MAX_LENGTH = 1000
-_LEAST_CHANCE = 0.01  # another program is never taken to be surer than this
 
 
-def gather(sequence: str, model: Model, **given: Any) -> Evidence | None:
-    """`given` has the `KEYWORDS` of `predict`."""
-    given = {name: value for name, value in given.items() if value is not None}
-    if not given:
+class Kind(NamedTuple):
+    form: str  # what its flag's file holds: a key of `running.evidence_files.READERS`
+    help: str
+    check: Callable[[Any, str], Any]  # from a keyword's value and the sequence, to plain values
+    weigh: Callable[[Any, str, Model], Evidence] | None  # None for a term of the model's own
+    describe: Callable[[dict[str, Any]], str]  # from the sources that `weigh` gave
+    weights: Callable[[Any], Iterable[str]] = lambda _: ()  # prefixes in `Model.evidence`
+    story: str = ""  # kinds that tell the same one count as one together
+
+
+def _rows(name: str, form: str, text: str) -> Kind:
+    return Kind(
+        form, text, lambda rows, _: check_rows(name, rows), partial(weigh_rows, name),
+        f"{name}, {{used}} of {{given}} rows".format_map, lambda _: [name], "relatives",
+    )  # fmt: skip
+
+
+KINDS = {
+    "pair_energies": Kind(
+        "energies", "kcal/mol: a matrix, or rows of i j value", matrices.check_energies,
+        matrices.weigh_energies, "pair energies for {pairs} pairs".format_map,
+    ),
+    "pair_prior": Kind(
+        "probabilities", "another program's pair probabilities", matrices.check_prior,
+        matrices.weigh_prior, "pair prior for {pairs} pairs".format_map, lambda _: ["prior"],
+    ),
+    "probing": Kind(
+        "profiles", "reactivities of 1M7 (or SHAPE), 2A3 or DMS; repeatable",
+        probing.check_probing, probing.weigh_probing, probing.describe_probing, list,
+    ),
+    "alignment": _rows("alignment", "alignment", "a trusted alignment with the sequence as a row"),
+    "homologs": _rows("homologs", "sequences", "related sequences, which are aligned here"),
+    "shape": Kind(
+        "profile", "reactivities for the Deigan term; --probing does better",
+        lambda values, sequence: check_shape(values, len(sequence)), None,
+        "SHAPE at {bases} bases (Deigan term)".format_map,
+    ),
+}  # fmt: skip
+
+
+def check_evidence(sequence: str, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of `given` that are evidence, as plain values for this sequence."""
+    return {
+        name: kind.check(values_for(given[name], sequence), sequence)
+        for name, kind in KINDS.items()
+        if given.get(name) is not None
+    }
+
+
+def gather(sequence: str, model: Model, checked: Mapping[str, Any]) -> Evidence | None:
+    """Add checked evidence up to an energy for each pair."""
+    weighers = {name: weigh for name in checked if (weigh := KINDS[name].weigh)}
+    if not weighers:
         return None
-    length, weights = len(sequence), dict(model.evidence)
-    if length > MAX_LENGTH:
+    if len(sequence) > MAX_LENGTH:
         raise InputError(
-            f"the sequence has {length:,} nt, but evidence takes at most {MAX_LENGTH:,}"
+            f"the sequence has {len(sequence):,} nt, but evidence takes at most {MAX_LENGTH:,}"
         )
-    energies, reactivities = np.zeros((length, length)), None
-    sources: dict[str, Any] = {}
-    if "pair_energies" in given:
-        energies += check_pair_energies(given["pair_energies"], length)
-        sources["pair_energies"] = {"pairs": int(np.count_nonzero(energies)) // 2}
-    if "pair_prior" in given:
-        prior = check_matrix("pair_prior", given["pair_prior"], length, 0, 1)
-        odds = (prior + _LEAST_CHANCE) / (1 - prior + _LEAST_CHANCE)
-        energies -= weights["prior.scale"] * thermal_energy(model) * np.log(odds)
-        sources["pair_prior"] = {"pairs": int(np.count_nonzero(prior)) // 2}
-    if "probing" in given:
-        by_base, levels = base_energies(given["probing"], sequence, model)
-        energies += np.add.outer(by_base, by_base)
-        sources["probing"] = {
-            name: {"bases": int((~np.isnan(one)).sum())} for name, one in levels.items()
-        }
-        reactivities = next(iter(levels.values()))
-    families = {}
-    for kind in (kind for kind in ("alignment", "homologs") if kind in given):
-        families[kind], sources[kind] = family_of(kind, sequence, given[kind])
-    for kind, family in families.items():
-        # Both kinds tell the same story, so together they count as one.
-        energies += _family_energies(kind, family, weights) / len(families)
-    relatives = next((family.codes for family in families.values()), None)
-    return Evidence(np.clip(energies, -1000, 1000), sources, relatives, reactivities)
-
-
-def family_of(kind: str, sequence: str, given: Any) -> tuple[Family, dict[str, int]]:
-    rows = check_rows(kind, given)
-    if kind == "alignment":
-        family = aligned_family(sequence, rows)
-        counts = {"given": len(rows), "used": len(family.members)}
-    else:
-        found = find_relatives(sequence, rows, most_folded(len(sequence)) - 1)
-        family = realigned_family(sequence, found.chosen)
-        counts = {
-            "given": len(rows),
-            "used": len(found.chosen),
-            "unrelated": found.unrelated,
-            "reversed": found.reversed,
-        }
-    if len(family.members) == 1:
-        warn(
-            f"no row of {kind} is a relative other than the "
-            "sequence itself, so it folds as if alone"
-        )
-    return family, counts
-
-
-def _family_energies(kind: str, family: Family, weights: dict[str, float]) -> Floats:
-    upper = np.tensordot([weights[f"{kind}.{name}"] for name in FEATURES], pair_features(family), 1)
-    return np.asarray(upper + upper.T)
+    found = {name: weigh(checked[name], sequence, model) for name, weigh in weighers.items()}
+    stories = [KINDS[name].story or name for name in found]
+    energies = sum(
+        one.pair_energies / stories.count(story)
+        for one, story in zip(found.values(), stories, strict=True)
+    )
+    return Evidence(
+        np.clip(energies, -1000, 1000),
+        {name: one.sources for name, one in found.items()},
+        next((one.relatives for one in found.values() if one.relatives is not None), None),
+        next((one.reactivities for one in found.values() if one.reactivities is not None), None),
+    )

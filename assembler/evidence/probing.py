@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from assembler.folding.evidence import Evidence
 from energy import InputError, Model
 from energy.errors import check_type
 from energy.thermo.tables import NO_DATA_BELOW, Floats, check_shape, values_for
@@ -66,3 +67,13 @@ def base_energies(probing: Any, sequence: str, model: Model) -> tuple[Floats, di
         for name, feature in base_features(reagent, profiles[reagent], sequence).items():
             energies += weights[name] * feature
     return energies, profiles
+
+
+def weigh_probing(probing: Any, sequence: str, model: Model) -> Evidence:
+    by_base, levels = base_energies(probing, sequence, model)
+    counts = {name: {"bases": int((~np.isnan(one)).sum())} for name, one in levels.items()}
+    return Evidence(np.add.outer(by_base, by_base), counts, None, next(iter(levels.values())))
+
+
+def describe_probing(counts: dict[str, Any]) -> str:
+    return "; ".join(f"{name} probing at {one['bases']} bases" for name, one in counts.items())

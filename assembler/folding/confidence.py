@@ -19,6 +19,7 @@ from energy.thermo.tables import Floats
 HEAT = 2.0  # what survives this many kT is more often real
 _LEAST = 1e-3  # a pair below this in both sums gets no confidence
 _USUAL_LENGTH, _LONG, _LONGEST_FITTED = 75, 150, 400
+_MAPPED = ("alignment", "homologs", "probing")  # the strongest first
 Maps = dict[str, list[float]]
 
 
@@ -50,13 +51,26 @@ def pair_features(
         + before[i + 1, j + 1]
     )
     has_c, has_a = ((bases[i] == base) | (bases[j] == base) for base in "CA")
-    columns = (
-        _log_odds(own), _log_odds(plain.pairs[i, j]), own, plain.pairs[i, j],
-        np.minimum(*near), np.maximum(*near), np.minimum(*far), np.maximum(*far),
-        paired[i] + paired[j] - 2 * own, np.minimum(1, crossing), has_c, ~has_c & ~has_a,
-        np.log((j - i) / 20), np.sum(own**2) / max(_LEAST, own.sum()), *_size(sequence), 1,
-    )  # fmt: skip
-    return i, j, np.column_stack(np.broadcast_arrays(*columns)).astype(float)
+    columns = {
+        "hot log odds": _log_odds(own),
+        "log odds": _log_odds(plain.pairs[i, j]),
+        "hot weight": own,
+        "weight": plain.pairs[i, j],
+        "weaker neighbour": np.minimum(*near),
+        "stronger neighbour": np.maximum(*near),
+        "weaker second neighbour": np.minimum(*far),
+        "stronger second neighbour": np.maximum(*far),
+        "rival partners": paired[i] + paired[j] - 2 * own,
+        "crossed": np.minimum(1, crossing),
+        "G-C": has_c,
+        "G-U": ~has_c & ~has_a,
+        "log span": np.log((j - i) / 20),
+        "sharpness of the ensemble": np.sum(own**2) / max(_LEAST, own.sum()),
+        "log length": _size(sequence)[0],
+        "log length beyond 150 nt": _size(sequence)[1],
+        "constant": 1,
+    }
+    return i, j, np.column_stack(np.broadcast_arrays(*columns.values())).astype(float)
 
 
 def knot_features(sequence: str, plain: Shares, hot: Shares) -> Floats:
@@ -87,33 +101,32 @@ def maps_for(model: Model) -> Maps:
     return _shipped_maps()[_nearest(model)]
 
 
-def evidence_kind(given: dict[str, object]) -> str | None:
+def map_name(problem: Problem) -> str | None:
     """The strongest kind of evidence that has a map."""
-    kinds = {
-        "alignment": "alignment",
-        "homologs": "homologs",
-        "probing": "probing",
-        "shape": "probing",
-    }
-    return next((kind for name, kind in kinds.items() if name in given), None)
+    kinds = {"probing" if name == "shape" else name for name in _sources(problem)}
+    return next((kind for kind in _MAPPED if kind in kinds), None)
 
 
-def caveats(
-    model: Model, problem: Problem | None, length: int, *, is_sampled: bool, is_whole: bool
-) -> list[str]:
+def _sources(problem: Problem) -> list[str]:
+    """A kind for each source: so `probing` once a reagent."""
+    sources = problem.evidence.sources if problem.evidence else {}
+    return ["shape"] * bool(problem.shape) + [
+        name for name, own in sources.items() for _ in (own if name == "probing" else [own])
+    ]
+
+
+def caveats(problem: Problem, *, is_sampled: bool, is_whole: bool) -> list[str]:
     """Why the maps are rougher here than on the RNAs that they were checked on."""
-    sources = problem.evidence.sources if problem and problem.evidence else {}
+    model, sources = problem.model, _sources(problem)
     reasons = {
         f"it was fitted for the {_nearest(model)} model as shipped, at 37 °C": model.name
         == "custom",
         "the weights are sampled by Monte Carlo": is_sampled,
         "the ensemble has not converged": not is_whole,
-        f"it was checked only up to {_LONG} nt": length > _LONG,
-        "it takes the constraint or the cap on the genus as true": problem
-        and (problem.constraint or problem.max_genus is not None),
-        "it was not fitted with this evidence": (problem and problem.shape)
-        or len(sources) > 1
-        or sources.keys() & {"pair_energies", "pair_prior"},
+        f"it was checked only up to {_LONG} nt": len(problem.sequence) > _LONG,
+        "it takes the constraint or the cap on the genus as true": problem.constraint
+        or problem.max_genus is not None,
+        "it was not fitted with this evidence": len(sources) > 1 or set(sources) - set(_MAPPED),
     }
     return [reason for reason, applies in reasons.items() if applies]
 

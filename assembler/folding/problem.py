@@ -1,6 +1,5 @@
 """The one place where a sequence and the options for folding it are checked."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from assembler.folding.constraints import forced_pairs
@@ -10,7 +9,7 @@ from energy.errors import check_choice, check_integer, check_number
 from energy.sequence import clean_sequence, warn_if_ambiguous
 from energy.structures.structure import partners
 from energy.thermo.model import ModelLike, as_model
-from energy.thermo.tables import Floats, check_shape, values_for
+from energy.thermo.tables import Floats
 
 EXACT, MONTE_CARLO = "exact", "monte-carlo"
 METHODS = ("auto", EXACT, MONTE_CARLO)
@@ -35,7 +34,7 @@ class Options:
 class Problem(Options):
     sequence: str
     constraint: str | None
-    shape: tuple[float, ...] | None
+    shape: tuple[float, ...] | None = None
     evidence: Evidence | None = None
     may_sample: bool = False  # whether Monte Carlo takes over from a search that is too hard
 
@@ -87,22 +86,18 @@ def check_options(
     )
 
 
-def check_problem(
-    sequence: str, constraint: str | None, shape: Iterable[float] | None, options: Options
-) -> Problem:
+def check_problem(sequence: str, options: Options, constraint: str | None = None) -> Problem:
     sequence = clean_sequence(sequence)
     method = _choose_method(options.method, len(sequence))
     if method == MONTE_CARLO and options.window is not None:
         raise InputError(f"window is {options.window}, but the monte-carlo method has no window")
     if constraint is not None:
         forced_pairs(constraint, len(sequence))
-    shape = None if shape is None else check_shape(values_for(shape, sequence), len(sequence))
     warn_if_ambiguous(sequence)
     return Problem(
         **vars(replace(options, method=method)),
         sequence=sequence,
         constraint=constraint,
-        shape=shape,
         may_sample=options.method == "auto" and method == EXACT and len(sequence) > _ALWAYS_EXACT,
     )
 

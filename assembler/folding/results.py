@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from assembler.folding import confidence as trust
-from assembler.folding.problem import EXACT, MONTE_CARLO, Problem
+from assembler.folding.problem import EXACT, MONTE_CARLO, Problem, check_options, check_problem
 from energy import Model, Structure, Topology, classify
+from energy.display import Shown
 from energy.errors import check_integer, check_number
 from energy.structures.structure import as_structure, from_partners, partners
 from energy.thermo.tables import IMPOSSIBLE
@@ -20,7 +21,7 @@ MAX_SAMPLES = 1_000_000
 
 
 @dataclass(frozen=True)
-class Prediction:
+class Prediction(Shown):
     """The best structure found. `proven` means that no admissible structure has a lower energy."""
 
     sequence: str
@@ -46,12 +47,7 @@ class Prediction:
     @cached_property
     def evidence_energy(self) -> float:
         """The part of `energy` that comes from evidence, not from the model's physics."""
-        if self._problem is None or not self.evidence:
-            return 0.0
-        terms = self._problem.evaluate(self.structure).terms
-        return (
-            round(sum(term.energy for term in terms if term.kind in ("evidence", "shape")), 2) + 0.0
-        )
+        return evidence_energy(self, self.structure)
 
     @cached_property
     def topology(self) -> Topology:
@@ -75,11 +71,6 @@ class Prediction:
             "evidence": ",".join(self.evidence),
             "evidence_energy": self.evidence_energy,
         }
-
-    def _repr_html_(self) -> str:
-        from assembler.reports.page import notebook_html
-
-        return notebook_html(self)
 
     def __repr__(self) -> str:
         return (
@@ -120,7 +111,7 @@ class Weights(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class Ensemble:
+class Ensemble(Shown):
     """Boltzmann weights over all admissible structures, knotted ones included.
 
     Under Monte Carlo, probabilities are frequencies, and `free_energy` and `window` are None.
@@ -158,9 +149,7 @@ class Ensemble:
         """Why the confidence is rougher here than `docs/accuracy.md` says. Empty if it is not."""
         best = self.mfe
         return trust.caveats(
-            best.model,
-            best._problem,
-            len(best.sequence),
+            problem_of(best),
             is_sampled=self.free_energy is None,
             is_whole=self.converged,
         )
@@ -173,7 +162,7 @@ class Ensemble:
             plain,
             self._weights.heated(),
             trust.maps_for(best.model),
-            trust.evidence_kind(best.evidence),
+            trust.map_name(problem_of(best)),
         )
         # Where the exact sum holds no knot at all, a map of its share would only extrapolate.
         may_knot = plain.knotted or self.window != np.inf
@@ -226,16 +215,21 @@ class Ensemble:
     def _ranked_topologies(self) -> list[tuple[str, tuple[float, float]]]:
         return sorted(self._weights.topologies.items(), key=lambda item: (-item[1][0], item[0]))
 
-    def _repr_html_(self) -> str:
-        from assembler.reports.page import notebook_html
-
-        return notebook_html(self)
-
     def __repr__(self) -> str:
         free_energy = "" if self.free_energy is None else f"{self.free_energy:.2f} kcal/mol, "
         return (
             f"<Ensemble {free_energy}{'' if self.converged else 'not '}converged, mfe={self.mfe!r}>"
         )
+
+
+def problem_of(best: Prediction) -> Problem:
+    """What was asked. A prediction that was built by hand has the plainest problem."""
+    return best._problem or check_problem(best.sequence, check_options(model=best.model))
+
+
+def evidence_energy(best: Prediction, structure: Structure) -> float:
+    terms = problem_of(best).evaluate(structure).terms if best.evidence else ()
+    return round(sum(term.energy for term in terms if term.kind in ("evidence", "shape")), 2) + 0.0
 
 
 def base_confidence(ensemble: Ensemble, structure: Structure | None = None) -> NDArray[np.float64]:

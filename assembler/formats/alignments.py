@@ -23,6 +23,9 @@ class Alignment(NamedTuple):
     names: tuple[str, ...]
     rows: tuple[str, ...]
 
+    def for_sequence(self, _: str) -> tuple[str, ...]:
+        return self.rows
+
 
 def read_alignment(path: FilePath) -> Alignment:
     """The rows as they stand, aligned or not."""

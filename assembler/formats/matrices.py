@@ -25,8 +25,9 @@ class PairTable:
     is_logarithmic: bool
     length: int | None  # if the file states it
 
-    def for_length(self, length: int) -> Floats:
+    def for_sequence(self, sequence: str) -> Floats:
         """A symmetric matrix, or the file's own. Pairs without a row get 0."""
+        length = len(sequence)
         if self.length not in (None, length):
             raise InputError(
                 f"{self.source} is for {self.length} bases, but the sequence has {length}"

@@ -4,16 +4,14 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
-from assembler.evidence.probing import check_probing
-from assembler.evidence.rows import check_rows
+import numpy as np
+
+from assembler.evidence.kinds import KINDS, check_evidence
 from assembler.folding.constraints import forced_pairs
 from energy import InputError, Structure
 from energy.errors import check_type
 from energy.sequence import clean_sequence
 from energy.structures.structure import as_structure
-from energy.thermo.tables import check_pair_energies, check_shape, values_for
-
-DATA_FIELDS = ("constraint", "shape", "alignment", "homologs", "probing", "pair_energies")
 
 
 @dataclass(frozen=True)
@@ -34,6 +32,7 @@ class Record:
     homologs: tuple[str, ...] | None = field(default=None, repr=False)
     probing: Mapping[str, tuple[float, ...]] | None = field(default=None, repr=False, hash=False)
     pair_energies: tuple[tuple[float, ...], ...] | None = field(default=None, repr=False)
+    pair_prior: tuple[tuple[float, ...], ...] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         check_type("name", self.name, str)
@@ -49,22 +48,14 @@ class Record:
             raise InputError("the record is empty, but needs a sequence or a structure")
         if self.constraint is not None:
             forced_pairs(self.constraint, length)
-        if self.shape is not None:
+        for name, value in check_evidence(self.sequence or "N" * length, vars(self)).items():
+            frozen = map(tuple, value.tolist()) if isinstance(value, np.ndarray) else value
             object.__setattr__(
-                self,
-                "shape",
-                check_shape(values_for(self.shape, self.sequence or "N" * length), length),
+                self, name, tuple(frozen) if isinstance(frozen, map | list) else frozen
             )
-        for name in "alignment", "homologs":
-            if (rows := getattr(self, name)) is not None:
-                object.__setattr__(self, name, tuple(check_rows(name, rows)))
-        if self.probing is not None:
-            object.__setattr__(
-                self, "probing", check_probing(self.probing, self.sequence or "N" * length)
-            )
-        if self.pair_energies is not None:
-            matrix = check_pair_energies(self.pair_energies, length)
-            object.__setattr__(self, "pair_energies", tuple(map(tuple, matrix.tolist())))
+
+
+DATA_FIELDS = tuple(name for name in ("constraint", *KINDS) if hasattr(Record, name))
 
 
 def data_of(record: Record) -> dict[str, Any]:

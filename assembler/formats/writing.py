@@ -16,6 +16,7 @@ from energy.files import FilePath, replacing
 from energy.structures.structure import partners
 
 FORMATS = ("dbn", "ct", "bpseq", "tsv", "json")
+LEAST_SAMPLED = 0.0005
 RECORD_COLUMNS = ("name", "sequence", "structure", "constraint")
 
 _SUFFIXES = (
@@ -91,6 +92,17 @@ def one_line(text: str) -> str:
 
 def percent(probability: float) -> str:
     return "<0.01%" if 0 < probability < 0.00005 else f"{probability:.2%}"
+
+
+def weight(probability: float) -> str:
+    """Sampling cannot tell a smaller weight from none."""
+    if probability < LEAST_SAMPLED:
+        return f"below {LEAST_SAMPLED:.2%}"
+    return (
+        f"above {1 - LEAST_SAMPLED:.2%}"
+        if probability > 1 - LEAST_SAMPLED
+        else percent(probability)
+    )
 
 
 def tsv_row(cells: Iterable[object]) -> str:

@@ -1,1 +1,1 @@
-"""Drawings of structures and ensembles. Only these modules import matplotlib."""
+"""Drawings of structures and ensembles. matplotlib is imported only once one is drawn."""

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from assembler.folding.results import Ensemble
+from assembler.formats.writing import weight
 from assembler.pictures.canvas import DARK_GREY, PALETTE, new_figure
 from assembler.pictures.scene import MISSED, RIGHT, Scene, ink_on
-from assembler.reports.summary import weight
 from energy import Structure, classify
 from energy.structures import diagram
 from energy.structures.classification import band_letter

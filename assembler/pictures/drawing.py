@@ -38,19 +38,7 @@ def draw(
     `region` is a start and a stop as in a slice, and `offset` is added to the numbers shown.
     `size` is a width and a height in inches; or `ax` is where to draw in a figure of your own.
     """
-    name = result.name if isinstance(result, Record) else ""
-    return draw_named(
-        result,
-        name,
-        path,
-        reference,
-        layout=layout,
-        color=color,
-        region=region,
-        offset=offset,
-        size=size,
-        ax=ax,
-    )
+    return draw_named(name=result.name if isinstance(result, Record) else "", **locals())
 
 
 def draw_named(
@@ -60,16 +48,14 @@ def draw_named(
     reference: HasStructure | None = None,
     *,
     layout: str = "arcs",
-    color: Colouring = None,
-    region: tuple[int, int] | None = None,
-    offset: int = 0,
     size: tuple[float, float] | None = None,
     ax: Any = None,
+    **look: Any,
 ) -> "Figure":
     if path is not None:
         picture_format(path)
     module = LAYOUTS[check_choice("layout", layout, LAYOUTS)]
-    scene = scene_of(result, name, reference, color, region, offset)
+    scene = scene_of(result, name, reference, **look)
     if ax is None:
         figure: Figure = module.figure_of(scene, check_size(size))
         keep_text_plain(figure)

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from assembler.evidence.gathering import gather
+from assembler.evidence.kinds import check_evidence, gather
 from assembler.folding.evidence import Evidence
-from assembler.folding.results import Ensemble, Prediction, base_confidence
+from assembler.folding.results import Ensemble, Prediction, base_confidence, problem_of
 from assembler.formats.record import Record
 from assembler.formats.writing import one_line
 from assembler.pictures.canvas import DARK_GREY, GREY, PALETTE
@@ -135,9 +135,9 @@ def scene_of(
     result: HasStructure | Ensemble,
     name: str,
     reference: HasStructure | None,
-    color: Colouring,
-    region: tuple[int, int] | None,
-    offset: int,
+    color: Colouring = None,
+    region: tuple[int, int] | None = None,
+    offset: int = 0,
 ) -> Scene:
     best = result.mfe if isinstance(result, Ensemble) else result
     structure, sequence = structure_in(best), getattr(best, "sequence", None)
@@ -230,9 +230,8 @@ def _values(
 
 
 def _data_of(best: Any) -> tuple[Evidence | None, tuple[float, ...] | None]:
-    if isinstance(best, Prediction) and best._problem:
-        return best._problem.evidence, best._problem.shape
+    if isinstance(best, Prediction):
+        return problem_of(best).evidence, problem_of(best).shape
     if isinstance(best, Record) and best.sequence:
-        given = {name: getattr(best, name) for name in ("alignment", "homologs", "probing")}
-        return gather(best.sequence, Model(), **given), best.shape
+        return gather(best.sequence, Model(), check_evidence(best.sequence, vars(best))), best.shape
     return None, getattr(best, "shape", None)

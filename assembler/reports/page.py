@@ -5,7 +5,7 @@ from html import escape
 from typing import Any
 
 from assembler.folding.results import Ensemble, Prediction, WeightedStructure
-from assembler.formats.writing import one_line
+from assembler.formats.writing import one_line, weight
 from assembler.pictures.canvas import as_svg, keep_text_plain, new_figure
 from assembler.pictures.drawing import draw, draw_named
 from assembler.reports import summary
@@ -72,7 +72,7 @@ def section(
         as_svg(draw_named(result, "", None, reference, layout=layout, **look)) for layout in layouts
     ]
     kinds = kinds_in(str(best.structure))
-    listed = [(one.structure, one.energy, summary.weight(one.probability)) for one in ranked] or [
+    listed = [(one.structure, one.energy, weight(one.probability)) for one in ranked] or [
         (best.structure, best.energy, "")
     ]
     if (nested := summary.best_nested(best)) and best.nested_energy is not None:
@@ -104,7 +104,9 @@ def failed_section(name: str, error: str) -> str:
     return f'<tr><td>{name}</td><td colspan="5">failed: {error}</td></tr>\n'
 
 
-def notebook_html(result: Prediction | Ensemble) -> str:
+def notebook_html(result: Structure | Prediction | Ensemble) -> str | None:
+    if isinstance(result, Structure):
+        return _structure_html(result)
     best, ensemble = summary.split(result)
     figure = draw(result, layout="loops", color="confidence" if ensemble else None)
     picture = as_svg(figure).replace(
@@ -117,7 +119,7 @@ def notebook_html(result: Prediction | Ensemble) -> str:
     )
 
 
-def structure_html(structure: Structure) -> str | None:
+def _structure_html(structure: Structure) -> str | None:
     if not 0 < len(structure) <= _LONGEST_SHOWN:
         return None
     figure = new_figure((min(9, 2 + 0.06 * len(structure)), 1.5))

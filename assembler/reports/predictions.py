@@ -6,85 +6,113 @@ from typing import Any
 
 import numpy as np
 
-from assembler.commands.options import describe_model
 from assembler.folding.deadline import Deadline, Item, in_time
-from assembler.folding.results import Ensemble, Prediction, base_confidence
+from assembler.folding.results import (
+    MAX_SAMPLES,
+    Ensemble,
+    Prediction,
+    base_confidence,
+    evidence_energy,
+    problem_of,
+)
+from assembler.formats.alignments import Alignment, render_stockholm
 from assembler.formats.record import Record
-from assembler.formats.writing import json_line, render_record, tsv_row
+from assembler.formats.writing import render_record
+from assembler.reports.page import section
 from assembler.reports.summary import best_nested, helices_of, settings_of, split
-from assembler.reports.text import aligned, describe, describe_by_topology
-from assembler.version import VERSION
-from energy import Model, Structure, Topology, classify
-from energy.errors import warn
+from assembler.reports.tables import ROW_FORMATS, Table, provenance, topology_fields
+from assembler.reports.text import aligned, as_lines, describe, describe_by_topology
+from assembler.studies.best_by_topology import best_by_topology
+from energy import Structure, classify
+from energy.errors import check_integer, check_number, warn
 from energy.thermo.tables import Floats
 
-_COLUMNS = (
+COLUMNS = (
     "name", "sequence", "structure", "energy", "genus", "crossings", "topology", "proven", "method",
     "probability", "free_energy", "converged", "centroid", "error",
     "knot_probability", "knot_confidence", "nested_energy", "mean_confidence", "evidence",
     "evidence_energy", "lower_bound", "above_optimum",
 )  # fmt: skip
-_PAIR_COLUMNS = ("name", "i", "j", "probability", "error", "confidence")
+PAIR_COLUMNS = ("name", "i", "j", "probability", "error", "confidence")
 _LEAST_PAIR_PROBABILITY = 0.001
 
 
 @dataclass(frozen=True)
 class Report:
-    format: str
+    table: Table
+    look: dict[str, Any]  # the keywords of `draw`
     within: float = 2.0
     limit: int = 5
     samples: int = 0
     pair_probabilities: bool = False
     seed: int = 0
-    offset: int = 0
+    by_topology: bool = False
     no_energy: bool = False
     lists_ranked: bool = False  # whether a structure file or table holds the alternatives
-    begun_with: tuple[str, ...] = ()  # the columns of a table that is being resumed
 
-    @property
-    def columns(self) -> tuple[str, ...]:
-        return self.begun_with or (_PAIR_COLUMNS if self.pair_probabilities else _COLUMNS)
+    def __post_init__(self) -> None:
+        check_number("--within", self.within, 0)
+        check_integer("--limit", self.limit)
+        check_integer("--samples", self.samples, 0, MAX_SAMPLES)
 
-    def render(self, name: str, result: Prediction | Ensemble) -> str:
-        best, ensemble = split(result)
-        if self.format == "json":
-            return json_line({"name": name} | self.fields(result))
-        if self.format == "tsv" and ensemble and self.pair_probabilities:
-            rows = (
-                (name, i, j, weight, None, _rounded(ensemble.confidence[i - 1, j - 1]))
+    def render(
+        self, record: Record, number: int, result: Prediction | Ensemble, rows: Alignment | None
+    ) -> str:
+        (best, ensemble), name = split(result), record.name
+        if self.table.format == "html":
+            ranked = ensemble.structures(self.within, self.limit) if ensemble else []
+            return section(name, number, result, ranked, record.structure, self.look)
+        if self.table.format == "stockholm":
+            rows = rows or Alignment((name,), (best.sequence,))
+            return render_stockholm(rows, best.sequence, best.structure)
+        return self._by_topology(name, result) if self.by_topology else self._plain(name, result)
+
+    def _plain(self, name: str, result: Prediction | Ensemble) -> str:
+        (best, ensemble), format = split(result), self.table.format
+        if format == "json":
+            return self.table.row({"name": name} | self.fields(result))
+        if format == "text":
+            head = render_record(Record(name, best.sequence, best.structure), "dbn", best.energy)
+            return head + _comments(self._render_text(result))
+        if ensemble and self.pair_probabilities:
+            return "".join(
+                self.table.row(
+                    {"name": name},
+                    i=i,
+                    j=j,
+                    probability=weight,
+                    confidence=_rounded(ensemble.confidence[i - 1, j - 1]),
+                )
                 for i, j, weight in _likely_pairs(ensemble.pair_probabilities)
             )
-            return "".join(tsv_row(row[: len(self.columns)]) for row in rows)
-        if self.format != "text" and ensemble and (self.lists_ranked or self.samples):
+        if ensemble and (self.lists_ranked or self.samples):
             return "".join(self._render_listed(name, ensemble))
-        if self.format == "tsv":
-            fields = {"name": name} | _row(result)
-            return tsv_row(fields.get(column) for column in self.columns)
-        record = Record(name, best.sequence, best.structure)
-        if self.format != "text":
-            return render_record(record, self.format, None if self.no_energy else best.energy)
-        return render_record(record, "dbn", best.energy) + _comments(self._render_text(result))
+        if format in ROW_FORMATS:
+            return self.table.row({"name": name} | _row(result))
+        return self._structure_file(Record(name, best.sequence, best.structure), best.energy)
 
-    def render_by_topology(
-        self, name: str, result: Prediction | Ensemble, found: dict[str, Prediction | str]
-    ) -> str:
-        least = split(result)[0].energy
+    def _structure_file(self, record: Record, energy: float) -> str:
+        return render_record(record, self.table.format, None if self.no_energy else energy)
+
+    def _by_topology(self, name: str, result: Prediction | Ensemble) -> str:
+        best = split(result)[0]
+        found = best_by_topology(best)
         bests = {
-            word: replace(one, above_optimum=round(one.energy - least, 2))
+            word: replace(one, above_optimum=round(one.energy - best.energy, 2))
             for word, one in found.items()
             if isinstance(one, Prediction)
         }
-        if self.format == "json":
+        if self.table.format == "json":
             listed = {
                 word: bests[word].to_dict() if word in bests else {"error": one}
                 for word, one in found.items()
             }
-            return json_line({"name": name} | self.fields(result) | {"by_topology": listed})
-        if self.format != "text":
-            for word in (word for word in found if word not in bests):
-                warn(f"{word}: {found[word]}")
-            return "".join(self.render(f"{name}_{word}", one) for word, one in bests.items())
-        return self.render(name, result) + _comments(describe_by_topology(split(result)[0], found))
+            return self.table.row({"name": name} | self.fields(result) | {"by_topology": listed})
+        if self.table.format == "text":
+            return self._plain(name, result) + _comments(describe_by_topology(best, found))
+        for word in (word for word in found if word not in bests):
+            warn(f"{word}: {found[word]}")
+        return "".join(self._plain(f"{name}_{word}", one) for word, one in bests.items())
 
     def fields(self, result: Prediction | Ensemble) -> dict[str, Any]:
         best, ensemble = split(result)
@@ -128,41 +156,39 @@ class Report:
         if self.lists_ranked:
             for rank, entry in enumerate(ensemble.structures(self.within, self.limit), 1):
                 yield f"rank_{rank}", entry.structure, entry.energy
-        assert ensemble.mfe._problem
         for number, structure in enumerate(ensemble.sample(self.samples, seed=self.seed), 1):
-            yield f"sample_{number}", structure, ensemble.mfe._problem.evaluate(structure).total
+            yield f"sample_{number}", structure, problem_of(ensemble.mfe).evaluate(structure).total
 
     def _render_listed(self, name: str, ensemble: Ensemble) -> Iterator[str]:
-        shared = _row(ensemble) if self.format == "tsv" else {}
+        best, has_rows = ensemble.mfe, self.table.format in ROW_FORMATS
+        shared = _row(ensemble) if has_rows else {}
         for suffix, structure, energy in _in_time(self._listed(ensemble)):
-            record = Record(f"{name}_{suffix}", ensemble.mfe.sequence, structure)
-            if self.format != "tsv":
-                yield render_record(record, self.format, None if self.no_energy else energy)
+            if not has_rows:
+                yield self._structure_file(
+                    Record(f"{name}_{suffix}", best.sequence, structure), energy
+                )
                 continue
-            fields = (
-                shared
-                | topology_fields(classify(structure))
-                | {
-                    "name": record.name,
-                    "structure": str(structure),
-                    "energy": energy,
-                    "proven": ensemble.mfe.proven and energy == ensemble.mfe.energy,
-                    "probability": _rounded(ensemble.probability(structure)),
-                    "mean_confidence": _rounded(base_confidence(ensemble, structure).mean()),
-                }
+            yield self.table.row(
+                shared | topology_fields(classify(structure)),
+                name=f"{name}_{suffix}",
+                structure=str(structure),
+                energy=energy,
+                proven=best.proven and energy == best.energy,
+                probability=_rounded(ensemble.probability(structure)),
+                mean_confidence=_rounded(base_confidence(ensemble, structure).mean()),
+                evidence_energy=evidence_energy(best, structure),
             )
-            yield tsv_row(fields.get(column) for column in self.columns)
 
     def _render_text(self, result: Prediction | Ensemble) -> Iterator[str]:
-        ensemble = split(result)[1]
+        ensemble, offset = split(result)[1], self.look.get("offset", 0)
         ranked = ensemble.structures(self.within, self.limit) if ensemble else []
         samples = ensemble.sample(self.samples, seed=self.seed) if ensemble and self.samples else []
-        yield from describe(result, ranked, samples, self.offset)
+        yield from describe(result, ranked, samples, offset)
         if ensemble and self.pair_probabilities:
             rows = [
                 (
-                    str(i + self.offset),
-                    str(j + self.offset),
+                    str(i + offset),
+                    str(j + offset),
                     f"{weight:.3f}",
                     f"{ensemble.confidence[i - 1, j - 1]:.3f}",
                 )
@@ -171,16 +197,8 @@ class Report:
             yield from ("", *aligned([("i", "j", "probability", "confidence"), *rows]))
 
 
-def topology_fields(topology: Topology) -> dict[str, Any]:
-    return {"genus": topology.genus, "crossings": topology.crossings, "topology": topology.label}
-
-
-def provenance(model: Model) -> dict[str, Any]:
-    return {"model": describe_model(model), "version": VERSION}
-
-
 def _comments(lines: Iterable[str]) -> str:
-    return "".join(f"# {line}".rstrip() + "\n" for line in lines)
+    return as_lines(f"# {line}" for line in lines)
 
 
 def _in_time(items: Iterable[Item]) -> Iterator[Item]:

@@ -5,16 +5,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from assembler.evidence.kinds import KINDS
 from assembler.folding.deadline import Deadline
 from assembler.folding.problem import EXACT
-from assembler.folding.results import Ensemble, Prediction
-from assembler.formats.writing import percent
+from assembler.folding.results import Ensemble, Prediction, problem_of
+from assembler.formats.writing import LEAST_SAMPLED, percent, weight
 from energy import Model, Structure, Topology
 from energy.structures import diagram
 from energy.thermo.model import changed_terms
 
 _QUICKLY_FOLDED = 200
-_LEAST_SAMPLED = 0.0005
 PROVEN = (
     '"Proven" means the least energy in this model, not the real fold; confidence estimates that.'
 )
@@ -40,7 +40,7 @@ def split(result: Prediction | Ensemble) -> tuple[Prediction, Ensemble | None]:
 def helices_of(result: Prediction | Ensemble, offset: int = 0) -> list[Helix]:
     best, ensemble = split(result)
     crossing = {pair for knot in diagram.knots(best.structure.pairs) for pair in knot}
-    evidence = best._problem.evidence if best._problem else None
+    evidence = problem_of(best).evidence
     found = []
     for helix in diagram.helices(best.structure.pairs):
         (i, j), (p, q), first = helix[0], helix[-1], offset + 1
@@ -86,26 +86,26 @@ def helix_table(result: Prediction | Ensemble, offset: int = 0) -> list[list[str
 
 def best_nested(best: Prediction) -> Structure | None:
     """For a knotted prediction, its best rival without a knot, if one meets the constraint."""
-    if best._problem is None or best.nested_energy is None or not best.topology.knots:
+    if best.nested_energy is None or not best.topology.knots:
         return None
     if len(best.sequence) > _QUICKLY_FOLDED and not Deadline(np.inf).remaining:
         return None
     from assembler.exact.solve import solve
 
     return solve(
-        replace(best._problem, max_genus=0, method=EXACT), Deadline(np.inf)
+        replace(problem_of(best), max_genus=0, method=EXACT), Deadline(np.inf)
     ).prediction.structure
 
 
 def settings_of(best: Prediction) -> dict[str, Any]:
-    problem = best._problem
+    problem = problem_of(best)
     name, changed = changed_terms(best.model)
     return {
         "model": name,
         "temperature": best.model.temperature,
         "changed_terms": {key: _term(best.model, key) for key in changed if key != "temperature"},
-        "constraint": problem.constraint if problem else None,
-        "max_genus": problem.max_genus if problem else None,
+        "constraint": problem.constraint,
+        "max_genus": problem.max_genus,
         "evidence": best.evidence,
     }
 
@@ -181,7 +181,7 @@ def topology_table(ensemble: Ensemble, most: int = 5) -> list[list[str]]:
         [
             label,
             weight(value),
-            percent(errors[label]) if errors.get(label, 0) >= _LEAST_SAMPLED / 10 else "",
+            percent(errors[label]) if errors.get(label, 0) >= LEAST_SAMPLED / 10 else "",
         ]
         for label, value in shown
     ]
@@ -207,17 +207,6 @@ def ensemble_state(ensemble: Ensemble) -> str:
     )
 
 
-def weight(probability: float) -> str:
-    """Sampling cannot tell a smaller weight from none."""
-    if probability < _LEAST_SAMPLED:
-        return f"below {_LEAST_SAMPLED:.2%}"
-    return (
-        f"above {1 - _LEAST_SAMPLED:.2%}"
-        if probability > 1 - _LEAST_SAMPLED
-        else percent(probability)
-    )
-
-
 def chance(probability: float) -> str:
     """A fitted chance is never certain."""
     return f"{min(0.99, probability):.0%}" if probability >= 0.005 else "below 1%"
@@ -236,16 +225,4 @@ def describe_topology(topology: Topology) -> str:
 
 
 def describe_evidence(sources: dict[str, Any]) -> str:
-    parts = []
-    for kind, counts in sources.items():
-        if kind == "probing":
-            parts += [
-                f"{reagent} probing at {data['bases']} bases" for reagent, data in counts.items()
-            ]
-        elif kind == "shape":
-            parts.append(f"SHAPE at {counts['bases']} bases (Deigan term)")
-        elif kind in ("alignment", "homologs"):
-            parts.append(f"{kind}, {counts['used']} of {counts['given']} rows")
-        else:
-            parts.append(f"{kind.replace('_', ' ')} for {counts['pairs']} pairs")
-    return "; ".join(parts)
+    return "; ".join(KINDS[kind].describe(counts) for kind, counts in sources.items())

@@ -1,10 +1,11 @@
 """The report that people read. Its lines are comments below a record, so that it reads back."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from assembler.folding.deadline import Deadline, in_time
 from assembler.folding.results import Ensemble, Prediction, WeightedStructure, base_confidence
+from assembler.formats.writing import weight
 from assembler.reports import summary
 from energy import Structure, classify
 from energy.structures.brackets import kinds_in, write_like
@@ -69,10 +70,8 @@ def _structures(
     def figures(
         structure: Structure, energy: float, note: str = "", known: float = 0
     ) -> tuple[str, str]:
-        weight = (
-            f"{summary.weight(known or ensemble.probability(structure)):>12}  " if ensemble else ""
-        )
-        return spelt(structure), f"{energy:8.2f}  {weight}{note or classify(structure).label}"
+        share = f"{weight(known or ensemble.probability(structure)):>12}  " if ensemble else ""
+        return spelt(structure), f"{energy:8.2f}  {share}{note or classify(structure).label}"
 
     rows = [
         (_ruler(length, offset), ""),
@@ -113,3 +112,7 @@ def _ruler(length: int, offset: int) -> str:
         if (base + offset) % 10 == 0 and len(number := str(base + offset)) <= min(base, 9):
             marks[base - len(number) : base] = number
     return "".join(marks)
+
+
+def as_lines(lines: Iterable[str]) -> str:
+    return "".join(f"{line.rstrip()}\n" for line in lines)

@@ -1,101 +1,38 @@
-"""The flags that bring evidence, and the keywords that they give each record."""
+"""The files that the flags of evidence name, read once for all records."""
 
 import os
-from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from argparse import Namespace
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
-from assembler.commands import options
+from assembler.evidence.kinds import KINDS
 from assembler.evidence.probing import check_reagent
-from assembler.formats.alignments import Alignment, read_alignment
+from assembler.formats.alignments import read_alignment
 from assembler.formats.matrices import PairTable, read_pair_table
 from assembler.formats.profile import Reactivities
-from assembler.formats.reactivities import read_profile, warn_unless_normalised
+from assembler.formats.reactivities import read_profile, read_reactivities, warn_unless_normalised
 from assembler.formats.record import Entry, Record, sequence_of
+from assembler.running.arguments import given, refuse
 from assembler.running.inputs import Input
-from assembler.running.messages import say
 from energy import InputError
 from energy.errors import warn
 
-FLAGS = ("alignment", "homologs", "probing", "pair_energies", "pair_prior", "reagent")
 
-
-def add_evidence(parser: ArgumentParser) -> None:
-    group = parser.add_argument_group("evidence")
-    group.add_argument(
-        "--alignment", metavar="FILE", help="a trusted alignment with the sequence as a row"
-    )
-    group.add_argument(
-        "--homologs", metavar="FILE", help="related sequences, which are aligned here"
-    )
-    add_probing(group)
-    group.add_argument(
-        "--pair-energies", metavar="FILE", help="kcal/mol: a matrix, or rows of i j value"
-    )
-    group.add_argument("--pair-prior", metavar="FILE", help="another program's pair probabilities")
-
-
-def add_probing(group: Any) -> None:
-    group.add_argument(
-        "--probing",
-        metavar="REAGENT=FILE",
-        action="append",
-        help="reactivities of 1M7 (or SHAPE), 2A3 or DMS; repeatable",
-    )
-    group.add_argument("--reagent", help="of the reactivities in the input itself")
-
-
-@dataclass(frozen=True)
-class Sources:
-    """The files' contents, read once for all records."""
-
-    shape: Reactivities | None = None
-    alignment: Alignment | None = None
-    homologs: Alignment | None = None
-    probing: dict[str, Reactivities] = field(default_factory=dict)
-    tables: dict[str, PairTable] = field(default_factory=dict)
-
-    def keywords(self, record: Record) -> dict[str, Any]:
-        sequence = sequence_of(record)
-        found: dict[str, Any] = {
-            name: table.for_length(len(sequence)) for name, table in self.tables.items()
-        }
-        if self.shape:
-            found["shape"] = self.shape.for_sequence(sequence)
-        if self.alignment:
-            found["alignment"] = self.alignment.rows
-        if self.homologs:
-            found["homologs"] = self.homologs.rows
-        if self.probing:
-            found["probing"] = {
-                name: one.for_sequence(sequence) for name, one in self.probing.items()
-            }
-        return found
-
-
-def sources_from(arguments: Namespace, source: Input) -> Sources:
-    given, first = options.given(arguments, FLAGS), source.head[0].record
-    if "reagent" in given:
-        check_reagent(given["reagent"])
+def read_evidence(arguments: Namespace, source: Input) -> dict[str, Any]:
+    first, named = source.head[0].record, given(arguments, KINDS)
+    for reagent in given(arguments, ["reagent"]).values():
+        check_reagent(reagent)
         if first and first.shape is None and first.probing is None:
             raise InputError(
                 "--reagent has no effect: the input has no reactivities; use --probing REAGENT=FILE"
             )
-    sources = Sources(
-        options.reactivities_from(arguments, first, is_single=source.is_single),
-        read_alignment(given["alignment"]) if "alignment" in given else None,
-        read_alignment(given["homologs"]) if "homologs" in given else None,
-        _profiles(given.get("probing", [])),
-        {
-            name: read_pair_table(given[name])
-            for name in ("pair_energies", "pair_prior")
-            if name in given
-        },
-    )
-    if "pair_energies" in given and sources.tables["pair_energies"].is_logarithmic:
-        raise InputError(f"{given['pair_energies']} holds probabilities; give it as --pair-prior")
-    return sources
+    if "shape" not in named and (first is None or first.shape is None):
+        refuse(arguments, ("shape_slope", "shape_intercept"), "without --shape")
+    found = {name: READERS[KINDS[name].form](path) for name, path in named.items()}
+    if "shape" in found and first and source.is_single:
+        found["shape"].for_sequence(sequence_of(first))
+    return found
 
 
 def row_as_input(path: str, name: str | None) -> Input:
@@ -131,8 +68,8 @@ def with_reagent(entries: Iterable[Entry], reagent: str | None) -> Iterator[Entr
                 entry = replace(entry, record=replace(record, shape=None, probing=probing))
         elif record and record.shape and not has_said:
             has_said = True
-            say(
-                f"warning: {entry.place} names no reagent, so its "
+            warn(
+                f"{entry.place} names no reagent, so its "
                 "reactivities get the Deigan term of "
                 "--shape; --reagent 1M7, 2A3 or DMS gives them a better one"
             )
@@ -140,9 +77,17 @@ def with_reagent(entries: Iterable[Entry], reagent: str | None) -> Iterator[Entr
         yield entry
 
 
-def evidence_files(arguments: Namespace) -> list[str]:
-    given = options.given(arguments, FLAGS[:-1])
-    return [*(_split(text)[1] for text in given.pop("probing", [])), *given.values()]
+def evidence_files(arguments: Namespace) -> dict[str, list[str]]:
+    return {
+        name: [_split(text)[1] for text in value] if isinstance(value, list) else [value]
+        for name, value in given(arguments, KINDS).items()
+    }
+
+
+def _energies(path: str) -> PairTable:
+    if (table := read_pair_table(path)).is_logarithmic:
+        raise InputError(f"{path} holds probabilities; give it as --pair-prior")
+    return table
 
 
 def _profiles(texts: list[str]) -> dict[str, Reactivities]:
@@ -167,3 +112,14 @@ def _profiles(texts: list[str]) -> dict[str, Reactivities]:
 def _split(text: str) -> tuple[str | None, str]:
     name, equals, path = text.partition("=")
     return (name, os.path.expanduser(path)) if equals and not os.path.exists(text) else (None, text)
+
+
+READERS: dict[str, Callable[[Any], Any]] = {
+    "energies": _energies,
+    "probabilities": read_pair_table,
+    "profile": read_reactivities,
+    "profiles": _profiles,
+    "alignment": read_alignment,
+    "sequences": read_alignment,
+    "path": str,
+}

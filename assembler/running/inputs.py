@@ -26,7 +26,7 @@ class Input:
     is_typed: bool
     head: list[Entry]
     _rest: Iterator[Entry]
-    _read_again: Callable[[], Iterator[Entry]] = lambda: iter(())
+    again: Callable[[], Iterator[Entry]] = lambda: iter(())
 
     def __iter__(self) -> Iterator[Entry]:
         return chain(self.head, self._rest)
@@ -45,7 +45,7 @@ class Input:
             return len(self.head)
         try:
             with collecting_warnings():
-                return sum(1 for _ in self._read_again()) if self.is_regular_file else None
+                return sum(1 for _ in self.again()) if self.is_regular_file else None
         except InputError:
             return None
 

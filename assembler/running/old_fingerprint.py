@@ -1,56 +1,69 @@
-"""What tells whether a `.partial` file was begun by the same call.
-
-Journals outlive releases, so the text that is hashed here must never change for a given call. An
-option that is added later joins it only when the user sets it.
-"""
+"""The fingerprint of `predict` in releases 0.1 and 0.2. What it hashes must never change."""
 
 import hashlib
+import json
 import math
-from argparse import Namespace
-from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
-from assembler.commands.options import given
 from assembler.formats.profile import Reactivities
-from assembler.reports.predictions import Report
-from energy import Model
-from energy.thermo.model import spell_model
+from assembler.request import Request
+from assembler.running.inputs import Input
+from energy.errors import warn
+from energy.thermo.model import FIELDS, spell_model
+from energy.thermo.weights import as_released, shipped_weights
 
 _SEARCH = ("max_genus", "time_limit", "constraint", "method", "seed", "window")
-_REPORT = ("format", "within", "limit", "samples", "pair_probabilities", "seed")
-_MODEL = (
-    "parameters", "temperature", "mu_g", "mu_c", "knot_start", "extra_stem", "band_cut",
-    "stem_loop", "gap_base", "gap_branch", "flush", "knot_in_knot", "knot_in_loop", "stem_gc",
-    "stem_au", "stem_gu", "deep_strain", "shallow_strain", "knot_reach", "longest_link",
-    "shape_slope", "shape_intercept", "corrections",
-)  # fmt: skip
+_REPORT = {
+    "format": "",
+    "within": 2.0,
+    "limit": 5,
+    "samples": 0,
+    "pair_probabilities": False,
+    "seed": 0,
+}
+_FIRST_FLAGS = {*_SEARCH, *_REPORT, "command", "mfe_only", "plot", "shape"}
+_FILES = ("input", "probing", "alignment", "homologs", "pair_energies", "pair_prior")
 
 
-def fingerprint(
-    arguments: Namespace,
-    model: Model,
-    shape: Reactivities | None,
-    report: Report,
-    *,
-    ensemble: bool,
-    is_single: bool,
-    later: Mapping[str, Any],
-    files: Iterable[str],
-) -> str:
-    """`later` holds the further options that are set, and `files` count by their content."""
-    search = "".join(f"{key!r}: {value!r}, " for key, value in given(arguments, _SEARCH).items())
-    listing = ", ".join(f"{key}={getattr(report, key)!r}" for key in _REPORT)
+def old_weights(
+    recorded: str,
+    flags: dict[str, Any],
+    files: dict[str, list[str]],
+    request: Request,
+    source: Input,
+    partial: Path,
+) -> dict[str, float] | None:
+    """The weights of evidence that its records were made with, or None if the call was another."""
+    model, shape = request.options.model, request.data.get("shape")
+    weights = as_released(dict(model.evidence), is_trained=bool(model.corrections))
+    later = {name: value for name, value in flags.items() if name not in _FIRST_FLAGS}
+    if later.keys() & {*_FILES, "reagent"}:
+        later["weights"] = tuple(weights.items())
+    if flags["format"] not in ("text", "json") and flags.keys() & {"within", "limit"}:
+        later["lists_ranked"] = True
+    search = "".join(f"{key!r}: {flags[key]!r}, " for key in _SEARCH if key in flags)
+    listing = ", ".join(f"{key}={flags.get(key, usual)!r}" for key, usual in _REPORT.items())
+    terms = spell_model(model, tuple(name for name in FIELDS if name != "evidence"))
     call = (
-        f"Job(options={{{search}'model': {spell_model(model, _MODEL)}}}, "
-        f"reactivities={shape and _spell_shape(shape)}, ensemble={ensemble}, "
-        f"report=Report({listing}), plot={arguments.plot!r}, is_single={is_single})"
+        f"Job(options={{{search}'model': {terms}}}, "
+        f"reactivities={shape and _spell_shape(shape)}, ensemble={request.ensemble}, "
+        f"report=Report({listing}), plot={flags.get('plot')!r}, is_single={source.is_single})"
     )
     text = f"('0.1.0', {call}, {model._source!r})" + (repr(sorted(later.items())) if later else "")
-    digest = hashlib.sha256(text.encode(errors="replace"))
-    for path in files:
-        with open(path, "rb") as stream:
-            digest.update(hashlib.file_digest(stream, "sha256").digest())
-    return digest.hexdigest()
+    contents = bytes.fromhex("".join(digest for name in _FILES for digest in files.get(name, ())))
+    if hashlib.sha256(text.encode(errors="replace") + contents).hexdigest() != recorded:
+        return None
+    # Without a flag of evidence the weights were not hashed, but JSON records state them.
+    shipped = shipped_weights(is_trained=bool(model.corrections))
+    if "weights" not in later and flags["format"] == "json":
+        with partial.open(errors="replace") as lines:
+            stated = json.loads(next((line for line in lines if '"model"' in line), "{}"))
+        usual = as_released(shipped, is_trained=bool(model.corrections))
+        return dict(stated.get("model", {}).get("evidence", usual))
+    if "weights" not in later and dict(model.evidence) != shipped:
+        warn(f"{partial} does not say its weights of evidence; they are taken to be this model's")
+    return weights
 
 
 def _spell_shape(shape: Reactivities) -> str:

@@ -1,12 +1,7 @@
-"""Where results go. A file grows as OUT.partial and is renamed when it is whole.
-
-OUT.partial.journal starts with a fingerprint of the input and options, and has a line for each
-finished record: the size of OUT.partial after it, and whether it succeeded.
-"""
+"""Where results go: standard output, a file that is replaced once it is whole, or a page."""
 
 import errno
 import os
-import shutil
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -15,6 +10,7 @@ from pathlib import Path
 from typing import IO
 
 from assembler.reports.page import page_end, page_top
+from assembler.reports.tables import Table
 from energy import InputError
 from energy.files import replacing
 
@@ -22,21 +18,17 @@ from energy.files import replacing
 class Output:
     """Takes the text of one record after another, and counts them."""
 
-    def __init__(self, stream: IO[bytes], journal: IO[str] | None = None) -> None:
-        self._stream, self._journal = stream, journal
+    def __init__(self, stream: IO[bytes], table: Table, journal: IO[str] | None = None) -> None:
+        self._stream, self.table, self._journal = stream, table, journal
         self.succeeded = self.failed = 0
+
+    @property
+    def finished(self) -> int:
+        return self.succeeded + self.failed
 
     def write(self, text: str) -> None:
         self._stream.write(text.encode(errors="replace"))
         self._stream.flush()
-
-    def first_line(self) -> str:
-        """Of a file that is being resumed."""
-        end = self._stream.tell()
-        self._stream.seek(0)
-        line = self._stream.readline().decode(errors="replace").rstrip("\n")
-        self._stream.seek(end)
-        return line
 
     def add(self, text: str, *, succeeded: bool) -> None:
         self.write(text)
@@ -78,15 +70,16 @@ def check_writable(path: str) -> None:
 
 
 @contextmanager
-def open_output(path: str | None, heading: str) -> Iterator[Output]:
+def open_output(path: str | None, table: Table) -> Iterator[Output]:
     try:
         with ExitStack() as opened:
             output = Output(
                 sys.stdout.buffer
                 if path in (None, "-")
-                else opened.enter_context(replacing(str(path)))
+                else opened.enter_context(replacing(str(path))),
+                table,
             )
-            output.write(heading)
+            output.write(table.heading)
             yield output
             if output.failed and not output.succeeded:
                 raise _NothingToKeep
@@ -98,7 +91,7 @@ class _Sections(Output):
     """Keeps the first line of each record apart, for the overview that stands above them all."""
 
     def __init__(self, stream: IO[bytes]) -> None:
-        super().__init__(stream)
+        super().__init__(stream, Table("html"))
         self.rows: list[str] = []
 
     def add(self, text: str, *, succeeded: bool) -> None:
@@ -119,67 +112,8 @@ def open_page(path: str | None) -> Iterator[Output]:
             target = path
         finally:
             if sections.succeeded:
-                with open_output(target, page_top(sections.rows)) as page:
+                with open_output(target, Table("text", (), page_top(sections.rows))) as page:
                     body.seek(0)
                     for line in body:
                         page.write(line.decode())
                     page.write(page_end())
-
-
-@contextmanager
-def open_resumable(path: str, heading: str, fingerprint: str, *, resume: bool) -> Iterator[Output]:
-    """Like `open_output`. On resuming, the output's counts start from the records already there."""
-    target = Path(os.path.realpath(path))
-    partial, journal = Path(f"{target}.partial"), Path(f"{target}.partial.journal")
-    size, outcomes = _finished_so_far(partial, journal, fingerprint, resume=resume)
-    with ExitStack() as opened:
-        try:
-            stream = opened.enter_context(open(partial, "r+b" if outcomes else "wb"))
-            notes = opened.enter_context(open(journal, "r+" if outcomes else "w", newline="\n"))
-        except OSError as error:
-            raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-        output = Output(stream, notes)
-        output.succeeded = sum(line.endswith("1") for line in outcomes)
-        output.failed = len(outcomes) - output.succeeded
-        stream.truncate(stream.seek(size))
-        notes.write("".join(f"{line}\n" for line in (fingerprint, *outcomes)))
-        notes.truncate()
-        output.write("" if outcomes else heading)
-        try:
-            yield output
-        finally:
-            opened.close()  # Windows cannot remove an open file
-            if not output.succeeded:
-                partial.unlink()
-                journal.unlink()
-    if output.succeeded:
-        if target.exists():
-            shutil.copymode(target, partial)
-        partial.replace(target)
-        journal.unlink()
-
-
-def _finished_so_far(
-    partial: Path, journal: Path, fingerprint: str, *, resume: bool
-) -> tuple[int, list[str]]:
-    if not (partial.exists() and journal.exists()):
-        return 0, []
-    # The last piece has no line end: it is empty, or was cut short by a kill.
-    recorded, *outcomes = journal.read_text(errors="replace").split("\n")[:-1] or [""]
-    size = partial.stat().st_size
-    outcomes = [
-        line
-        for line in outcomes
-        if (end := line.partition(" ")[0]).isdecimal() and int(end) <= size
-    ]
-    if not outcomes:
-        return 0, []
-    if not resume:
-        raise InputError(
-            f"{partial} holds {len(outcomes)} finished records; go on with --resume, or delete it"
-        )
-    if recorded != fingerprint:
-        raise InputError(
-            f"{partial} was made from other input or options; use the same ones, or delete it"
-        )
-    return int(outcomes[-1].partition(" ")[0]), outcomes

@@ -1,13 +1,12 @@
 """The loop of every command: one record after another, a failed one reported in its place."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 from assembler.formats.record import Entry, Record
-from assembler.formats.writing import json_line, one_line, tsv_row
-from assembler.reports.page import failed_section
 from assembler.running.messages import say
 from assembler.running.outputs import Output
 from assembler.studies.pools import WorkerDied, map_in_order
@@ -27,15 +26,15 @@ class Served(NamedTuple):
 
 
 def serve(
-    entries: Iterable[Numbered],
+    entries: Iterable[Entry],
     render: Render,
     output: Output,
-    format: str,
-    columns: Sequence[str] = (),
     executor: Executor | None = None,
     on_record: Callable[[], object] = lambda: None,
 ) -> None:
-    batches = _batches(iter(entries), _LARGEST_BATCH if executor else 1)
+    """The records that a resumed output already holds are skipped."""
+    waiting = islice(enumerate(entries, 1), output.finished, None)
+    batches = _batches(waiting, _LARGEST_BATCH if executor else 1)
     for batch, results, crash in map_in_order(partial(_serve_batch, render), batches, executor):
         if isinstance(crash, WorkerDied):
             results = [
@@ -50,7 +49,7 @@ def serve(
                 say(f"warning: {_placed(entry, warning)}")
             if error is not None:
                 say(f"error: {error}")
-                text = _failure(entry.name, error, format, columns)
+                text = output.table.failure(entry.name, error)
             output.add(text, succeeded=error is None)
             on_record()
 
@@ -99,13 +98,3 @@ def _serve_one(render: Render, number: int, entry: Entry) -> Served:
 
 def _placed(entry: Entry, message: str) -> str:
     return f"{entry.place}: {message}" if entry.place else message
-
-
-def _failure(name: str, error: str, format: str, columns: Sequence[str]) -> str:
-    if format == "html":
-        return failed_section(name, error)
-    if format == "json":
-        return json_line({"name": name, "error": error})
-    if format == "tsv" and "error" in columns:
-        return tsv_row({"name": name, "error": error}.get(column) for column in columns)
-    return f"# failed: {one_line(error)}\n" if format == "text" else ""

@@ -1,17 +1,14 @@
 """The executors behind `--jobs` and `--scheduler`."""
 
 import multiprocessing
-import os
-import signal
-import threading
 from argparse import Namespace
 from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor
 from contextlib import contextmanager
 
+from assembler.request import check_request
 from assembler.running.cluster import open_cluster
-from assembler.studies.pools import cores, pool_size
-from assembler.studies.screens import fold_record
+from assembler.studies.pools import cores, new_pool
 from energy.errors import check_integer
 
 _MOST_JOBS = 1024
@@ -32,9 +29,9 @@ def open_executor(
         yield None
         return
     # Compile once what every process would need.
-    fold_record(_KNOTTED_RNA, ensemble=ensemble, options={})
+    check_request({}, ensemble=ensemble).fold(_KNOTTED_RNA)
     others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(pool_size(jobs), initializer=_follow_parent)
+    pool = new_pool(jobs)
     try:
         pool.submit(int).result()  # start the workers before any other thread exists
         yield pool
@@ -43,15 +40,3 @@ def open_executor(
         for worker in set(multiprocessing.active_children()) - others:
             worker.terminate()
         pool.shutdown(cancel_futures=True)
-
-
-def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and end with it however it ends."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from assembler.folding.deadline import Deadline
 from assembler.folding.problem import EXACT, MAX_LENGTH
-from assembler.folding.results import Prediction
+from assembler.folding.results import Prediction, problem_of
 from energy import InputError
 
 # The four primitive diagrams of genus 1, and the HDV fold.
@@ -16,13 +16,12 @@ def best_by_topology(best: Prediction) -> dict[str, Prediction | str]:
     from assembler.exact.chosen import Chooser
     from assembler.exact.solve import solve
 
-    assert best._problem
     if len(best.sequence) > MAX_LENGTH[EXACT]:
         raise InputError(
             f"the sequence has {len(best.sequence):,} nt, but "
             f"--by-topology takes {MAX_LENGTH[EXACT]}"
         )
-    problem = replace(best._problem, method=EXACT)
+    problem = replace(problem_of(best), method=EXACT)
     deadline = Deadline(problem.time_limit)
     found: dict[str, Prediction | str] = {"nested": "none is admissible"}
     if best.nested_energy is not None:

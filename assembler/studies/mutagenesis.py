@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from assembler.api import boltzmann, predict
-from assembler.folding.problem import DEFAULT_TIME_LIMIT, check_options
+from assembler.folding.problem import DEFAULT_TIME_LIMIT, Options, check_options
+from assembler.folding.results import Ensemble, Prediction
+from assembler.request import Request
 from assembler.studies.pools import map_in_order
 from energy import InputError, Structure, classify
 from energy.errors import collecting_warnings, warn
@@ -70,14 +71,16 @@ def mutants(
     `structure`, or without a knot, it is the mean over all pairs. `compensatory` gives three
     mutants for each helix instead: one on either side that breaks it, and both, which restore it.
     """
-    study = Study(sequence, structure, model=model, max_genus=max_genus, time_limit=time_limit)
+    study = Study(
+        sequence, structure, check_options(model=model, max_genus=max_genus, time_limit=time_limit)
+    )
     return study.run(executor, lambda: None, compensatory=compensatory)
 
 
 class Study:
-    def __init__(self, sequence: str, structure: Structure | str | None, **options: Any) -> None:
-        self._options: dict[str, Any] = options | {"model": check_options(**options).model}
-        self.wild = wild = predict(sequence, **self._options)
+    def __init__(self, sequence: str, structure: Structure | str | None, options: Options) -> None:
+        self._request = Request(options, ensemble=True)
+        self.wild = wild = cast(Prediction, Request(options).fold(sequence))
         self.target = (
             wild.structure if structure is None else as_structure(structure, len(wild.sequence))
         )
@@ -121,8 +124,9 @@ class Study:
         """A mutant, and the probability in it of each of the target's pairs."""
         old, bases = self.wild.sequence, dict(changes)
         with collecting_warnings():  # the study warns once for all
-            ensemble = boltzmann(
-                "".join(bases.get(k, base) for k, base in enumerate(old)), **self._options
+            ensemble = cast(
+                Ensemble,
+                self._request.fold("".join(bases.get(k, base) for k, base in enumerate(old))),
             )
         best, kept = (
             ensemble.mfe,

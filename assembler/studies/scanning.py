@@ -6,14 +6,14 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import product
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from assembler.api import predict
 from assembler.evidence.probing import base_energies
 from assembler.folding.problem import DEFAULT_TIME_LIMIT, EXACT, MAX_LENGTH, Options, check_options
 from assembler.folding.results import Prediction
+from assembler.request import Request
 from assembler.studies.pools import WorkerDied, map_in_order
 from assembler.studies.significance import knot_features, scores_and_e_values
 from energy import Knot, Structure
@@ -195,14 +195,8 @@ def _fold_window(options: Options, window: _Window) -> tuple[list[Hit], bool]:
     bases = window.sequence if window.strand == "+" else reverse_complement(window.sequence)
     probing = None if window.probing is None else np.add.outer(window.probing, window.probing)
     with collecting_warnings():  # the scan warns once for all its windows
-        best = predict(
-            bases,
-            model=options.model,
-            method=EXACT,
-            time_limit=options.time_limit,
-            max_genus=options.max_genus,
-            pair_energies=probing,
-        )
+        request = Request(replace(options, method=EXACT), {"pair_energies": probing})
+        best = cast(Prediction, request.fold(bases))
     gain = round((best.nested_energy or 0.0) - best.energy, 2)
     if probing is not None:
         best = replace(best, _problem=None)  # a matrix for each hit would fill the memory

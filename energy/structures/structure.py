@@ -4,13 +4,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from operator import index
 
+from energy.display import Shown
 from energy.errors import InputError, check_integer, check_type
 from energy.structures.brackets import parse_brackets, remove_crossings, write_brackets
 from energy.structures.diagram import Pair
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Structure:
+class Structure(Shown):
     """Pairs of 0-based positions, sorted, each as (i, j) with i < j.
 
     >>> Structure.parse("[[.((]].))")
@@ -52,11 +53,6 @@ class Structure:
 
     def __str__(self) -> str:
         return write_brackets(self._length, self.pairs)
-
-    def _repr_html_(self) -> str | None:
-        from assembler.reports.page import structure_html
-
-        return structure_html(self)
 
     def __repr__(self) -> str:
         try:

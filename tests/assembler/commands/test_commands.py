@@ -7,7 +7,7 @@ import pytest
 
 from assembler import Record, boltzmann, read
 from energy import Structure
-from tests.cases import BWYV, BWYV_KNOT, ROOT, SHARED, needs_shared
+from tests.cases import BWYV, BWYV_KNOT, DATA, ROOT, needs_data
 
 EXAMPLES = ROOT / "data/examples.dbn"
 
@@ -229,13 +229,13 @@ def test_light_commands_read_standard_input_and_do_not_import_numba(arguments):
     assert "matplotlib" not in done.stderr
 
 
-@needs_shared
+@needs_data
 def test_the_papers_census(command):
     (census,) = strict_json(
         command(
             "classify",
             "--census",
-            SHARED / "reference/pseudobase_structures.txt",
+            DATA / "reference/pseudobase_structures.txt",
             "--format",
             "json",
         )[1]

@@ -1,6 +1,5 @@
 """Full disks, dying workers and other machines."""
 
-import inspect
 import os
 import subprocess
 import sys
@@ -11,10 +10,9 @@ import pytest
 import RNA
 from distributed import LocalCluster
 
-from assembler import boltzmann, predict, predict_many, scan
+from assembler import boltzmann, methods, predict, predict_many, scan
 from assembler.folding import deadline
-from assembler.running import outputs
-from assembler.studies import scanning, screens
+from assembler.running import journal
 from energy import Model, evaluate
 from tests.cases import BWYV, BWYV_KNOT, ROOT
 
@@ -121,13 +119,8 @@ def test_a_picture_never_costs_a_result(command, monkeypatch):
     assert str(BWYV_KNOT) in out and "picture failed" in err
 
 
-def test_ctrl_c_says_what_is_safe(command, monkeypatch):
-    def fold(sequence, **options):
-        if sequence == "AAAA":
-            raise KeyboardInterrupt
-        return predict(sequence, **options)
-
-    monkeypatch.setattr(screens, "predict", fold)
+def test_ctrl_c_says_what_is_safe(command, interrupt_at):
+    interrupt_at("AAAA")
     Path("in.fa").write_text(f"{BWYV}\nACGU\nAAAA\n")
     status, _, err = command("predict", "in.fa", "-o", "o.dbn")
     assert status == 130 and "2 records are safe" in err
@@ -138,16 +131,17 @@ def test_ctrl_c_says_what_is_safe(command, monkeypatch):
 def deadly(monkeypatch, tmp_path):
     """Forked workers die of a run of eight A every time, and of eight U once."""
 
-    def fold(sequence, **options):
+    real = methods.best_of
+
+    def fold(problem, *others):
+        sequence = problem.sequence
         if "A" * 8 in sequence or ("U" * 8 in sequence and not (tmp_path / "died").exists()):
             (tmp_path / "died").touch()
             os._exit(1)
-        return predict(sequence, **options)
+        return real(problem, *others)
 
     predict(BWYV)
-    fold.__signature__ = inspect.signature(predict)
-    for module in screens, scanning:
-        monkeypatch.setattr(module, "predict", fold)
+    monkeypatch.setattr(methods, "best_of", fold)
 
 
 def test_only_a_record_that_kills_twice_fails(deadly, command):
@@ -191,7 +185,7 @@ def test_what_windows_refuses(command, monkeypatch):
         assert all(stream.closed for stream in opened)
         unlink(path, *arguments)
 
-    monkeypatch.setattr(outputs, "open", noting, raising=False)
+    monkeypatch.setattr(journal, "open", noting, raising=False)
     monkeypatch.setattr(Path, "unlink", strict)
     Path("in.fa").write_text(">a\nJ\n")
     assert command("predict", "in.fa", "-o", "out")[0] == 1 and opened

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from assembler import boltzmann, predict, predict_many, read
-from assembler.reports.summary import weight
+from assembler.formats.writing import weight
 from assembler.weights.ensemble import ForestWeights
 from energy import Model, Structure
 from energy.structures.brackets import kinds_in, write_like

@@ -150,7 +150,7 @@ def test_every_form_of_a_prior_gives_the_same(command):
 )
 def test_rows_of_pairs_as_people_save_them(text, tmp_path):
     (tmp_path / "rows").write_text(text, "utf-8")
-    matrix = read_pair_table(tmp_path / "rows").for_length(28)
+    matrix = read_pair_table(tmp_path / "rows").for_sequence(BWYV)
     assert (matrix[2, 17], matrix[3, 16], matrix.sum()) == (0.9, 0.5, pytest.approx(2.8))
 
 

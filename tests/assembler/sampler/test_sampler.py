@@ -8,9 +8,9 @@ import pytest
 from scipy import stats
 
 from assembler import boltzmann, predict
-from assembler.folding.problem import check_options, check_problem
 from assembler.kernels.molecule import molecule_for
 from assembler.kernels.randomness import random_state
+from assembler.request import check_request
 from assembler.sampler import moves
 from assembler.sampler.replica import new_replica
 from assembler.sampler.scoring import CROSSINGS, ENERGY, GENUS, PARTNER, STERIC_CLASH, new_scratch
@@ -33,7 +33,7 @@ SAMPLED = {"method": "monte-carlo"}
 
 def walk(sequence, model, shape, thermal_energy, count):
     """Yield the replica after each move. Called from Python, a move runs uncompiled."""
-    molecule = molecule_for(check_problem(sequence, None, shape, check_options(model=model)))
+    molecule = molecule_for(check_request({"model": model, "shape": shape}).problem(sequence))
     scratch, chances, state = (
         new_scratch(len(sequence)),
         moves.partner_chances(molecule),

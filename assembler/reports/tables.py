@@ -1,0 +1,47 @@
+"""The one writer of every command's rows, as JSON lines or as a table."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from assembler.formats.writing import json_line, one_line, tsv_row
+from assembler.reports.page import failed_section
+from assembler.version import VERSION
+from energy import Model, Topology
+from energy.thermo.model import FIELDS
+
+ROW_FORMATS = ("json", "tsv")
+
+
+class Table(NamedTuple):
+    format: str
+    columns: tuple[str, ...] = ()
+    text_heading: str = ""
+
+    @property
+    def heading(self) -> str:
+        return {"tsv": tsv_row(self.columns), "text": self.text_heading}.get(self.format, "")
+
+    def row(self, fields: Mapping[str, Any], **cells: Any) -> str:
+        """JSON takes all `fields`. A table takes its columns of them, or `cells` in their place."""
+        if self.format == "json":
+            return json_line(fields)
+        return tsv_row(cells.get(column, fields.get(column)) for column in self.columns)
+
+    def failure(self, name: str, error: str) -> str:
+        if self.format == "html":
+            return failed_section(name, error)
+        if self.format == "json" or (self.format in ROW_FORMATS and "error" in self.columns):
+            return self.row({"name": name, "error": error})
+        return f"# failed: {one_line(error)}\n" if self.format == "text" else ""
+
+
+def topology_fields(topology: Topology) -> dict[str, Any]:
+    return {"genus": topology.genus, "crossings": topology.crossings, "topology": topology.label}
+
+
+def provenance(model: Model) -> dict[str, Any]:
+    """The name stands for the many corrections and weights of a shipped model."""
+    fields = {name: getattr(model, name) for name in FIELDS}
+    tables = {name: dict(fields.pop(name)) for name in ("corrections", "evidence")}
+    own = {name: table for name, table in tables.items() if table and model.name == "custom"}
+    return {"model": {"name": model.name, **fields, **own}, "version": VERSION}

@@ -1,0 +1,88 @@
+"""What is asked, from any door: options and evidence, checked once and then put to sequences."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+from assembler.evidence.kinds import KINDS, check_evidence, gather
+from assembler.folding.deadline import Deadline
+from assembler.folding.problem import (
+    EXACT,
+    MONTE_CARLO,
+    Options,
+    Problem,
+    check_options,
+    check_problem,
+)
+from assembler.folding.results import Ensemble, Prediction
+from assembler.formats.record import Record, data_of, sequence_of
+from energy import InputError
+from energy.errors import check_choice
+from energy.structures.classification import check_word
+
+OPTIONS = tuple(entry.name for entry in fields(Options))
+
+
+@dataclass(frozen=True)
+class Request:
+    options: Options
+    data: dict[str, Any] = field(
+        default_factory=dict
+    )  # constraint and evidence: a sequence checks them
+    knot: str | None = None
+    ensemble: bool = False
+
+    def data_for(self, record: Record) -> dict[str, Any]:
+        """With what the record carries. Profiles of different reagents go together."""
+        own = data_of(record)
+        for name in own.keys() & self.data.keys():
+            if not isinstance(own[name], dict) or own[name].keys() & self.data[name]:
+                raise InputError(
+                    f"{name} is given both by the record and as an option, but only one can apply"
+                )
+            own[name] = {**own[name], **self.data[name]}
+        return self.data | own
+
+    def problem(self, rna: Record | str) -> Problem:
+        sequence, data = (
+            (sequence_of(rna), self.data_for(rna)) if isinstance(rna, Record) else (rna, self.data)
+        )
+        problem = check_problem(sequence, self.options, data.get("constraint"))
+        if not (checked := check_evidence(problem.sequence, data)):
+            return problem
+        evidence = gather(problem.sequence, problem.model, checked)
+        return replace(problem, shape=checked.get("shape"), evidence=evidence)
+
+    def fold(self, rna: Record | str) -> Prediction | Ensemble:
+        deadline = Deadline(self.options.time_limit)
+        problem = self.problem(rna)
+        # The kernels are imported only now, so that an error comes at once.
+        from assembler import methods
+
+        if self.ensemble:
+            return methods.ensemble_of(problem, deadline)
+        return methods.best_of(problem, deadline, self.knot)
+
+
+def check_request(keywords: dict[str, Any], *, ensemble: bool = False) -> Request:
+    """`keywords` are those of `predict`, or with `ensemble` of `boltzmann`."""
+    known = [
+        name
+        for name in (*OPTIONS, "knot", "constraint", *KINDS)
+        if name != ("knot" if ensemble else "window")
+    ]
+    given: dict[str, Any] = {
+        check_choice("an option", name, known): list(value)
+        if isinstance(value, Iterator)
+        else value
+        for name, value in keywords.items()
+    }
+    options = check_options(**{name: given.pop(name) for name in OPTIONS if name in given})
+    if (knot := given.pop("knot", None)) is not None:
+        if options.method == MONTE_CARLO:
+            raise InputError(
+                f"knot is {knot!r}, but the monte-carlo method cannot keep to a topology"
+            )
+        knot, options = check_word(knot), replace(options, method=EXACT)
+    data = {name: value for name, value in given.items() if value is not None}
+    return Request(options, data, knot, ensemble)
