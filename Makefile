@@ -1,5 +1,6 @@
 PYTHON ?= python3
-REFERENCE ?= ../shared/reference
+# GENUSFOLD_DATA is a folder of other people's data, which docs/accuracy.md describes.
+REFERENCE ?= $(GENUSFOLD_DATA)/reference
 BIN := .venv/bin
 
 # The sequence reaches the program through the environment, so neither make nor the shell reads it.

@@ -1,4 +1,4 @@
-"""A slow reference that shares no code with the search: it evaluates cliques of plain helices."""
+"""A slow reference that evaluates cliques of plain helices. It shares only the formulas."""
 
 import math
 from collections import Counter

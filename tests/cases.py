@@ -1,6 +1,8 @@
 """Well-known inputs, and seeded random ones in which rare kinds of structure can win."""
 
+import csv
 import math
+import os
 import random
 from itertools import islice
 from pathlib import Path
@@ -11,8 +13,10 @@ from energy import Model, Structure, classify, evaluate
 from tests import brute_force
 
 ROOT = Path(__file__).parents[1]
-SHARED = ROOT.parent / "shared"
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="no reference data in ../shared")
+DATA = Path(os.environ.get("GENUSFOLD_DATA") or ROOT / "no data")
+needs_data = pytest.mark.skipif(
+    not DATA.is_dir(), reason="GENUSFOLD_DATA names no folder of reference data"
+)
 
 PAPER = Model.named("paper")
 BWYV = "GGCGCGGCACCGUCCGCGGAACAAACGG"
@@ -24,6 +28,16 @@ PLANS = (
     "ABAB", "ABACBC", "ABCABC", "ABCDCADB", "ABCBAC", "ABCBCA", "ABCDCDAB", "ABCACB", "ABCCAB",
     "ABACDCDB", "ABABCDCD", "ABCDBDCA",
 )  # fmt: skip
+
+
+def known_rows(name):
+    """The few rows that are typed into the suite, and all of the reference data if it is there."""
+    paths = [path for path in (ROOT / "tests/known" / name, DATA / "cases" / name) if path.exists()]
+    return [
+        row
+        for path in paths
+        for row in csv.DictReader(path.read_text().splitlines(), delimiter="\t")
+    ]
 
 
 def random_sequence(rng, length, letters="ACGU"):

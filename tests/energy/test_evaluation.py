@@ -1,4 +1,3 @@
-import csv
 import math
 import random
 from collections import Counter
@@ -7,7 +6,7 @@ import pytest
 import RNA
 
 from energy import InputError, Structure, classify, evaluate
-from tests.cases import BWYV, BWYV_KNOT, PAPER, SHARED, needs_shared, random_sequence
+from tests.cases import BWYV, BWYV_KNOT, PAPER, known_rows, random_sequence
 
 
 def test_the_terms_of_the_bwyv_knot():
@@ -100,11 +99,8 @@ def test_a_forbidden_knot_is_infinite_and_a_tiny_hairpin_an_error():
         evaluate("GGAAACC", "(...)")
 
 
-@needs_shared
 def test_reference_energies():
-    rows = list(
-        csv.DictReader((SHARED / "cases/energies.tsv").read_text().splitlines(), delimiter="\t")
-    )
+    rows = known_rows("energies.tsv")
     assert rows
     for row in rows:
         score, found = (

@@ -110,7 +110,7 @@ def test_memory_and_the_sieve_change_nothing(seed, monkeypatch):
 def test_the_lower_bound_is_true(seed):
     rng = random.Random(seed)
     sequence, model = random_sequence(rng, 40), random_model(rng)
-    problem = check_problem(sequence, None, None, check_options(model=model))
+    problem = check_problem(sequence, check_options(model=model))
     solution = solve(problem, Deadline(math.inf))
     search = replace(solution.search, reached=rng.choice([39, 30, 9]))
     coarse = lower_bound(molecule_for(problem), None, Deadline(math.inf))

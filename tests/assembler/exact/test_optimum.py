@@ -25,11 +25,12 @@ from tests import brute_force
 from tests.cases import (
     BWYV,
     BWYV_KNOT,
+    DATA,
     DEEP_GROOVE,
     PAPER,
     ROOT,
-    SHARED,
-    needs_shared,
+    known_rows,
+    needs_data,
     random_data,
     random_model,
     random_sequence,
@@ -138,9 +139,7 @@ def test_the_time_limit_gives_an_unproven_structure_no_worse_than_nested():
     with pytest.warns(UserWarning, match="time limit"):
         at_once = predict(sequence, model=PAPER, time_limit=0)
     with pytest.warns(UserWarning, match="time limit"):
-        midway = solve(
-            check_problem(sequence, None, None, check_options(model=PAPER)), Deadline(math.inf, 30)
-        )
+        midway = solve(check_problem(sequence, check_options(model=PAPER)), Deadline(math.inf, 30))
     assert midway.search.knots.total[0] > 0
     for best in at_once, midway.prediction:
         assert not best.proven
@@ -149,7 +148,7 @@ def test_the_time_limit_gives_an_unproven_structure_no_worse_than_nested():
 
 def test_spans_with_scarce_3_prime_arms_are_ruled_out():
     """The effort is counted in pauses, not timed."""
-    problem = check_problem("G" * 60 + "C" * 60, None, None, check_options(model=PAPER))
+    problem = check_problem("G" * 60 + "C" * 60, check_options(model=PAPER))
     best = solve(problem, Deadline(math.inf, 60)).prediction
     assert (best.proven, len(best.structure.pairs)) == (True, 58)
 
@@ -243,15 +242,24 @@ check_running_values(0, 40, 1500)
     )
 
 
-@needs_shared
+def test_some_known_optima():
+    rows = [row for row in known_rows("optima.tsv") if "sequence" in row]
+    assert (
+        [predict(row["sequence"], model=PAPER).energy for row in rows]
+        == [float(row["energy"]) for row in rows]
+        != []
+    )
+
+
+@needs_data
 def test_all_reference_optima_are_reproduced_and_proven():
     rows = list(
-        csv.DictReader((SHARED / "cases/optima.tsv").read_text().splitlines(), delimiter="\t")
+        csv.DictReader((DATA / "cases/optima.tsv").read_text().splitlines(), delimiter="\t")
     )
     sequences = {
         (name, record.name): record.sequence
         for name in {row["set"] for row in rows}
-        for record in read(SHARED / f"reference/{name}.dbn")
+        for record in read(DATA / f"reference/{name}.dbn")
     }
     assert len(rows) == 663
     for row in rows:

@@ -13,7 +13,7 @@ from assembler import Record, read, write
 from assembler.formats.reactivities import read_reactivities
 from assembler.formats.writing import FORMATS
 from energy import InputError, Structure, classify
-from tests.cases import SHARED, needs_shared, random_sequence, random_structure
+from tests.cases import DATA, needs_data, random_sequence, random_structure
 
 SEQUENCE, KNOT = "GGACCAACCAAGG", Structure.parse("((.[[..))..]]")
 PARTNERS = [9, 8, 0, 13, 12, 0, 0, 2, 1, 0, 0, 5, 4]
@@ -273,14 +273,14 @@ def test_shape_files_that_do_not_fit(text, message, saved):
         read_reactivities(saved(text)).for_sequence("ACGU")
 
 
-@needs_shared
+@needs_data
 def test_files_of_other_programs():
     rows = list(
-        DictReader((SHARED / "formats/expected.tsv").read_text().splitlines(), delimiter="\t")
+        DictReader((DATA / "formats/expected.tsv").read_text().splitlines(), delimiter="\t")
     )
     assert rows
     for row in rows:
-        first, *others = read(SHARED / "formats" / row.pop("file"))
+        first, *others = read(DATA / "formats" / row.pop("file"))
         found = [1 + len(others), len(first.sequence)]
         if first.structure:
             found += [
@@ -289,4 +289,4 @@ def test_files_of_other_programs():
                 classify(first.structure).crossings,
             ]
         assert found == [int(value) for value in row.values() if value]
-    assert all(read_reactivities(path).rows for path in (SHARED / "formats/shape").iterdir())
+    assert all(read_reactivities(path).rows for path in (DATA / "formats/shape").iterdir())

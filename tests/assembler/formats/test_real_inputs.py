@@ -13,7 +13,7 @@ from assembler import Record, read, read_reactivities
 from assembler.formats.reading import INPUT_FORMATS
 from energy import InputError
 from energy.sequence import clean_sequence
-from tests.cases import BWYV, BWYV_KNOT, SHARED, needs_shared
+from tests.cases import BWYV, BWYV_KNOT, DATA, needs_data
 
 INPUTS = Path(__file__).with_name("inputs")
 CASES = list(
@@ -175,11 +175,11 @@ def test_compare_matches_first_words(command):
     )
 
 
-@needs_shared
+@needs_data
 @pytest.mark.filterwarnings("ignore")
 def test_real_files_of_the_new_formats():
     def records(pattern):
-        return list(read(next((SHARED / "formats").glob(pattern))))
+        return list(read(next((DATA / "formats").glob(pattern))))
 
     assert [r.sequence for r in records("clustal/*")] == [
         r.sequence for r in records("stockholm/*507*")
@@ -190,6 +190,6 @@ def test_real_files_of_the_new_formats():
         30_123,
         137,
     ]
-    assert read_reactivities(next(SHARED.glob("formats/shape/shapem*")))[28] == 5.309975
-    profile = read_reactivities(next(SHARED.glob("formats/rdat/*")))
+    assert read_reactivities(next(DATA.glob("formats/shape/shapem*")))[28] == 5.309975
+    profile = read_reactivities(next(DATA.glob("formats/rdat/*")))
     assert (math.isnan(profile[25]), profile[26], profile.reagent) == (True, 0.1852, "1M7")

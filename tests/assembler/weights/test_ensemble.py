@@ -1,4 +1,3 @@
-import csv
 import math
 import pickle
 import random
@@ -17,8 +16,7 @@ from tests.cases import (
     BWYV,
     BWYV_KNOT,
     PAPER,
-    SHARED,
-    needs_shared,
+    known_rows,
     random_data,
     random_pair_energies,
     random_sequence,
@@ -155,11 +153,8 @@ def test_the_time_limit_clears_converged():
         assert ensemble.structures()[0].structure == ensemble.mfe.structure
 
 
-@needs_shared
 def test_reference_free_energies():
-    rows = list(
-        csv.DictReader((SHARED / "cases/ensembles.tsv").read_text().splitlines(), delimiter="\t")
-    )
+    rows = known_rows("ensembles.tsv")
     assert rows
     for row in rows:
         for column, max_genus in ("free_energy", None), ("nested_free_energy", 0):
