@@ -15,7 +15,7 @@ from energy.errors import InputError, check_choice, check_number
 from energy.files import FilePath, replacing, text_lines
 from energy.thermo.corrections import correction_entries
 from energy.thermo.vienna import PARAMETER_SETS, read_parameter_file
-from energy.thermo.weights import MODELS, check_weights, shipped_weights
+from energy.thermo.weights import MODELS, as_stored, check_weights, shipped_weights
 
 MODEL_NAMES = ("turner", "trained", "paper")  # the first is the default
 FILE_FORMAT = 1
@@ -97,9 +97,10 @@ class Model:
             object.__setattr__(self, name, value)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """An older pickle has no weights for evidence."""
-        weights = check_weights(state.get("evidence", ()), is_trained=bool(state["corrections"]))
-        vars(self).update(state, evidence=weights)
+        """An older pickle has no weights for evidence, or those of its release."""
+        is_trained = bool(state["corrections"])
+        weights = as_stored(dict(state.get("evidence", ())), is_trained=is_trained)
+        vars(self).update(state, evidence=check_weights(weights, is_trained=is_trained))
 
     @classmethod
     def named(cls, name: str) -> "Model":
@@ -119,6 +120,9 @@ class Model:
             parameters = values.get("parameters")
             if isinstance(parameters, str) and _built_in_set(parameters) is None:
                 values["parameters"] = Path(path).parent / parameters
+            values["evidence"] = as_stored(
+                values.get("evidence", ()), is_trained=bool(values.get("corrections"))
+            )
             return cls().replace(**values)
         except (tomllib.TOMLDecodeError, InputError) as error:
             raise InputError(f"{path}: {error}") from None

@@ -36,6 +36,14 @@ def as_released(weights: dict[str, float], *, is_trained: bool) -> dict[str, flo
     }
 
 
+def as_stored(weights: Any, *, is_trained: bool) -> Any:
+    """In a file or pickle of release 0.2, a weight that was the shipped one means today's."""
+    then = _table("released", "trained" if is_trained else "turner")
+    if not isinstance(weights, dict) or not weights.keys() <= then.keys():
+        return weights
+    return {name: value for name, value in weights.items() if value != then[name]}
+
+
 @cache
 def _table(file: str, name: str) -> dict[str, float]:
     return dict(tomllib.loads((MODELS / f"{file}.toml").read_text("utf-8"))[name])
