@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from assembler.evidence.kinds import KINDS, check_evidence, gather
-from assembler.folding.deadline import Deadline
+from assembler.folding.deadline import Deadline, one_limit
 from assembler.folding.problem import (
     EXACT,
     MONTE_CARLO,
@@ -50,7 +50,8 @@ class Request:
         problem = check_problem(sequence, self.options, data.get("constraint"))
         if not (checked := check_evidence(problem.sequence, data)):
             return problem
-        evidence = gather(problem.sequence, problem.model, checked)
+        with one_limit(problem.time_limit / 2):
+            evidence = gather(problem.sequence, problem.model, checked)
         return replace(problem, shape=checked.get("shape"), evidence=evidence)
 
     def fold(self, rna: Record | str) -> Prediction | Ensemble:

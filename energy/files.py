@@ -13,7 +13,7 @@ import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from energy.errors import InputError, warn
 
@@ -28,6 +28,22 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+
+Lines = Iterator[Line]
+
+
+class LineError(InputError):
+    """An error that belongs to one line."""
+
+    def __init__(self, line: int, message: str) -> None:
+        super().__init__(message)
+        self.line = line
 
 
 def text_lines(path: FilePath, longest: int = sys.maxsize) -> Iterator[str]:

@@ -10,7 +10,6 @@ import numpy as np
 from assembler import boltzmann
 from assembler.folding import confidence
 from assembler.folding.confidence import Maps, Shares
-from assembler.folding.results import problem_of
 from energy.errors import collecting_warnings
 from energy.thermo.tables import Floats
 from fitting.evidence import Trial
@@ -55,14 +54,14 @@ def observe(trials: Sequence[Trial], executor: Executor) -> list[Observed]:
 
 def _observe(trial: Trial) -> Observed:
     with collecting_warnings():
-        ensemble = boltzmann(trial.reference.sequence, model=trial.model, **trial.data)
+        ensemble = boltzmann(trial.reference.sequence, **trial.keywords)
     hot = ensemble._weights.heated()
     assert hot is not None
-    kind = confidence.map_name(problem_of(ensemble.mfe)) or (
-        LONG if trial.reference.set == LONG else NO_EVIDENCE
-    )
     return Observed(
-        kind, trial.reference, Shares(ensemble.pair_probabilities, ensemble._weights.knotted), hot
+        trial.kind,
+        trial.reference,
+        Shares(ensemble.pair_probabilities, ensemble._weights.knotted),
+        hot,
     )
 
 

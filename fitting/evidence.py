@@ -1,10 +1,11 @@
 """Fits the weights of evidence, and cross-validates them."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import Path
-from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from assembler import Prediction, compare, predict
 from energy import Model, classify
 from energy.errors import collecting_warnings
+from energy.thermo.tables import Floats
 from fitting import families
 from fitting.folds import assign_folds
 from fitting.reagents import fitted_reagents, read_probed
@@ -26,72 +28,86 @@ _KNOTS = {"ABAB": "H-type", "ABACBC": "kissing hairpins"}
 
 @dataclass(frozen=True)
 class Trial:
-    """An RNA with its evidence, and a model whose weights have not seen it."""
+    """An RNA with its evidence, under weights that have not seen it."""
 
     kind: str
     reference: Reference
     model: Model
     data: dict[str, Any]
+    pool: families.Pool | None = None
+    weights: Floats | None = None
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        energies = (
+            self.pool.energies(self.weights) if self.pool and self.weights is not None else None
+        )
+        return self.data | {"model": self.model, "pair_energies": energies}
 
 
-def fit_evidence(folder: Path, model: Model, executor: Executor) -> tuple[Model, list[Trial]]:
+def read_pools(folder: Path, executor: Executor) -> dict[str, list[families.Pool]]:
+    """What each kind of evidence says of each RNA, which is the same under every model."""
+    cases = families.read_families(folder)
+    return {
+        kind: families.pools_for(kind, cases, executor)
+        for kind in ("alignment", "homologs")
+        if len(cases) >= _FOLDS
+    }
+
+
+def fit_evidence(
+    folder: Path, pools: dict[str, list[families.Pool]], model: Model, executor: Executor
+) -> tuple[Model, list[Trial]]:
     """The model with weights from all the data in the folder, and the held-out trials."""
-    cases, probed = families.read_families(folder), read_probed(folder)
-    weights, trials = dict(model.evidence) | fitted_reagents(probed), []
+    probed = read_probed(folder)
+    weights, trials = fitted_reagents(probed), []
 
     def changed(changes: dict[str, float]) -> Model:
         return model.replace(evidence=dict(model.evidence) | changes)
 
-    for kind in families.KINDS if len(cases) >= _FOLDS else ():
-        pools = families.collect(kind, cases, model, executor)
-        weights |= families.fitted(kind, pools)
-        folds = assign_folds([case.reference for case in cases], _FOLDS, 0)
-        for fold in sorted(set(folds)):
-            held = [case for case, own in zip(cases, folds, strict=True) if own == fold]
-            blind = changed(families.fitted(kind, pools, [case.reference.name for case in held]))
-            trials += [
-                Trial(kind, case.reference, blind, {kind: families.rows_for(kind, case)})
-                for case in held
-            ]
+    for kind, own in pools.items():
+        own = families.collect(kind, own, model, executor)
+        weights |= families.named(kind, families.fitted(kind, own))
+        folds = assign_folds([pool.reference for pool in own], _FOLDS, 0)
+        blind = {k: families.fitted(kind, list(compress(own, folds != k))) for k in set(folds)}
+        trials += [
+            Trial(kind, pool.reference, model, {}, replace(pool, rivals={}), blind[fold])
+            for pool, fold in zip(own, folds, strict=True)
+        ]
     for one in probed:
         if len(one.reference.sequence) <= _LONGEST_PROBED:
-            blind, reagent = changed(fitted_reagents(probed, one.reference.name)), one.reference.set
-            trials.append(Trial(reagent, one.reference, blind, {"probing": {reagent: one.values}}))
+            unseen, reagent = (
+                changed(fitted_reagents(probed, one.reference.name)),
+                one.reference.set,
+            )
+            trials.append(
+                Trial("probing", one.reference, unseen, {"probing": {reagent: one.values}})
+            )
     return changed(weights), trials
 
 
 def report_evidence(name: str, trials: Sequence[Trial], executor: Executor) -> None:
-    results = list(zip(trials, executor.map(_fold, trials), strict=True))
-    rows, topologies = [], list[tuple[str, ...]]()
-    for kind in dict.fromkeys(trial.kind for trial in trials):
-        own = [(trial.reference, *found) for trial, found in results if trial.kind == kind]
-        f1 = np.array([[compare(best, row[0].structure).f1 for best in row[1:3]] for row in own])
-        rows.append(
-            (
-                kind,
-                len(own),
-                *(f"{mean:.3f}" for mean in f1.mean(axis=0)),
-                (f1[:, 1] < f1[:, 0] - _LOSS).sum(),
-                sum(row[2].proven for row in own),
-                f"{np.median([row[3] for row in own]):.2f}",
-            )
+    plain = {one.reference.sequence: Trial("", one.reference, one.model, {}) for one in trials}
+    alone = dict(zip(plain, executor.map(_fold, plain.values()), strict=True))
+    groups = defaultdict(list)
+    for trial, best in zip(trials, executor.map(_fold, trials), strict=True):
+        groups[trial.kind, trial.reference.set].append(
+            (trial.reference, alone[best.sequence], best)
         )
-        if kind in families.KINDS:
-            if not topologies:
-                topologies.append(("no evidence", *right_topologies([row[:2] for row in own])))
-            topologies.append((kind, *right_topologies([(row[0], row[2]) for row in own])))
-    heading = (
-        "evidence",
-        "RNAs",
-        "F1 without",
-        "F1 with",
-        f"lose over {_LOSS}",
-        "proven",
-        "median s",
-    )
+    rows, topologies = [], list[tuple[str, ...]]()
+    for key, own in groups.items():
+        f1 = np.array([[compare(best, row[0].structure).f1 for best in row[1:]] for row in own])
+        losses, proven = (f1[:, 1] < f1[:, 0] - _LOSS).sum(), sum(row[2].proven for row in own)
+        rows.append((*key, len(own), *(f"{mean:.3f}" for mean in f1.mean(axis=0)), losses, proven))
+        if key[1] == families.CONSENSUS:
+            topologies += [("none", *right_topologies([row[:2] for row in own]))] * (not topologies)
+            topologies.append((key[0], *right_topologies([(row[0], row[2]) for row in own])))
+    heading = "evidence", "set", "RNAs", "F1 without", "F1 with", f"lose over {_LOSS}", "proven"
     print_table(f"Evidence under {name}, cross-validated", heading, rows)
     print_table(
-        f"Right topology under {name}", ("", *_KNOTS.values(), "other knots", "nested"), topologies
+        f"Right topology under {name}",
+        ("evidence", *_KNOTS.values(), "other knots", "nested"),
+        topologies,
     )
 
 
@@ -105,11 +121,6 @@ def right_topologies(results: Sequence[tuple[Reference, Prediction]]) -> list[st
     return [f"{right} of {total}" for right, total in tally.values()]
 
 
-def _fold(trial: Trial) -> tuple[Prediction, Prediction, float]:
+def _fold(trial: Trial) -> Prediction:
     with collecting_warnings():
-        alone, start = predict(trial.reference.sequence, model=trial.model), perf_counter()
-        return (
-            alone,
-            predict(trial.reference.sequence, model=trial.model, **trial.data),
-            perf_counter() - start,
-        )
+        return replace(predict(trial.reference.sequence, **trial.keywords), _problem=None)

@@ -8,7 +8,8 @@ from assembler.folding.confidence import Maps
 from energy import Model
 from energy.thermo.tables import Floats
 from fitting.calibration import NO_EVIDENCE, fit_maps, observe, plot_reliability, report_calibration
-from fitting.evidence import Trial, fit_evidence, report_evidence
+from fitting.evidence import Trial, fit_evidence, read_pools, report_evidence
+from fitting.families import CONSENSUS, FEW
 from fitting.references import LONG, TRAINING, read_references
 
 _LONGEST = 400
@@ -23,23 +24,26 @@ def fit_trust(
         for one in read_references(folder)
         if one.set != TRAINING and len(one.sequence) <= _LONGEST
     ]
+    pools = read_pools(folder, executor)
     fitted, curves = {}, dict[str, Floats]()
     for name, model in models.items():
         trials: list[Trial] = []
         if name != "paper":  # which never changes
-            model, trials = fit_evidence(folder, model, executor)
+            model, trials = fit_evidence(folder, pools, model, executor)
             report_evidence(name, trials, executor)
         # Long RNAs only teach the maps how fast trust falls with length, which needs no knots.
         alone = [
             Trial(
-                NO_EVIDENCE,
+                LONG if one.set == LONG else NO_EVIDENCE,
                 one,
                 model,
                 {"max_genus": 0, "method": "exact"} if one.set == LONG else {},
             )
             for one in references
         ]
-        observed = observe([*alone, *trials], executor)
+        # A consensus leaves real pairs out, so it cannot say how often a pair is real.
+        real = [one for one in trials if one.reference.set not in (CONSENSUS, FEW)]
+        observed = observe([*alone, *real], executor)
         fitted[name] = model, fit_maps(observed)
         found = report_calibration(name, observed)
         curves |= found if name != "paper" else {}

@@ -49,6 +49,20 @@ def random_structure(rng, length, pairs):
     return Structure(length, zip(bases[::2], bases[1::2], strict=True))
 
 
+def covarying_rows(sequence, structure, count, change=0.3, seed=0):
+    """The sequence, and relatives that keep its pairs."""
+    rng, rows = random.Random(seed), [sequence]
+    for _ in range(count):
+        bases = [rng.choice("ACGU") if rng.random() < change else base for base in sequence]
+        for i, j in structure.pairs:
+            is_new = rng.random() < 2 * change
+            bases[i], bases[j] = (
+                rng.choice(["GC", "CG", "AU", "UA"]) if is_new else (sequence[i], sequence[j])
+            )
+        rows.append("".join(bases))
+    return rows
+
+
 def random_model(rng):
     """Knots are cheap enough to win, and every term is drawn, on or off."""
 

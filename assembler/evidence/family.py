@@ -2,22 +2,23 @@
 
 Each relative is laid over the sequence by a matrix of the chances that two bases correspond: ones
 and zeros for a given alignment. A feature is the family's mean less the sequence's own value, so a
-family of mere copies says nothing.
+family of mere copies says nothing. The mean is over the rows that have data at both bases.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from assembler.evidence.rows import (
     GAP,
     Codes,
+    decode,
+    diverse_rows,
     encode,
-    identities,
-    most_diverse,
     own_row,
-    row_weights,
     spread_out,
 )
 from energy.thermo.formulas import MIN_HAIRPIN
@@ -34,7 +35,7 @@ FEATURES = (
     "stacking",  # the energy of those stacks, in each row's own sequence
     "support",  # the root of its probability when each row folds alone, without knots
 )
-_MOST_ROWS, _MOST_FOLDED = 60, 24
+_MOST_FOLDED = 24
 _FOLDING_BUDGET = 3e8  # in cubed lengths: a few seconds
 _FULL_DIVERGENCE = 0.2
 _STRONGEST_HELIX = -12.0
@@ -49,6 +50,7 @@ class Family:
     members: list[str]
     matches: list[Floats]  # [base of the sequence, base of the member]
     weights: Floats
+    data: Floats  # [member, base of the sequence]: 1 where it has data, 0 where it has none
     codes: Codes  # [row, base of the sequence], for the report
 
 
@@ -56,69 +58,100 @@ def most_folded(length: int) -> int:
     return int(np.clip(_FOLDING_BUDGET // length**3, 3, _MOST_FOLDED))
 
 
-def aligned_family(sequence: str, rows: list[str]) -> Family:
+def aligned_family(sequence: str, rows: list[str], most: int) -> Family:
     own = rows[number := own_row(rows, sequence)]
     columns = np.flatnonzero(encode(own) != GAP)
     everyone = np.array(
         [encode(row)[columns] for row in (own, *rows[:number], *rows[number + 1 :])]
     )
-    rows = [row for row in spread_out([own, *rows]) if (encode(row)[columns] != GAP).any()]
-    alike = identities(np.array([encode(row)[columns] for row in rows]))
-    chosen = most_diverse(alike, _MOST_ROWS if len(sequence) <= 400 else _MOST_FOLDED)
+    rows = spread_out([own, *rows])
+    codes = np.array([encode(row)[columns] for row in rows])
+    chosen, weights, data = diverse_rows(codes, most)
     members, matches = [], []
-    for row in (rows[k][columns[0] : columns[-1] + 1] for k in chosen):
-        members.append(row.replace("-", "")[: 3 * len(sequence)])
-        places = np.flatnonzero(encode(row) != GAP)[: len(members[-1])] + columns[0]
-        matches.append(np.equal.outer(columns, places).astype(float))
-    return Family(members, matches, row_weights(alike[np.ix_(chosen, chosen)]), everyone)
-
-
-def pair_features(family: Family) -> Floats:
-    """[feature, i, j], for i < j."""
-    weights, own = family.weights, encode(family.members[0])
-    profiles = np.array(
-        [
-            match @ np.eye(GAP)[encode(member)]
-            for member, match in zip(family.members, family.matches, strict=True)
+    for k, has_data in zip(chosen, data, strict=True):
+        # Where a row has no data it folds as the sequence does.
+        row = encode(rows[k])
+        row[columns] = np.where(has_data, codes[k], codes[0])
+        places = (np.flatnonzero(row[columns[0] : columns[-1] + 1] != GAP) + columns[0])[
+            : 3 * len(sequence)
         ]
-    )
+        members.append(decode(row[places]))
+        matches.append(np.equal.outer(columns, places).astype(np.float32))
+    return Family(members, matches, weights, data, everyone)
+
+
+def column_features(profiles: Floats, weights: Floats, data: Floats) -> Floats:
+    """The first six `FEATURES`. `profiles` is [row, base of the sequence, code], gaps left out."""
+    own, votes = profiles[0].argmax(axis=1), _votes(weights, data)
 
     def both(left: Floats, right: Floats) -> Floats:
-        return np.asarray((left.T * weights) @ right)
-
-    def change(matrices: list[Floats]) -> Floats:
-        shares = weights[: len(matrices)] / weights[: len(matrices)].sum()
-        laid = zip(shares, family.matches, matrices, strict=False)
-        return np.asarray(
-            sum(share * match @ matrix @ match.T for share, match, matrix in laid) - matrices[0]
-        )
+        return np.asarray(((left * data).T * weights) @ (right * data) / votes)
 
     gaps, known = 1 - profiles.sum(axis=2), profiles[:, :, 1:].sum(axis=2)
     kinds = np.array([both(profiles[:, :, a], profiles[:, :, b]) for a, b in _PAIRS])
     distance = (_PAIRS[:, None] != _PAIRS).sum(axis=2)
     covariation = (kinds * np.tensordot(distance, kinds, 1)).sum(axis=0)
     mismatch = both(known, known) - kinds.sum(axis=0)
-    can_pair = PAIR_TYPE[own][:, own] != OTHER_PAIR
-    divergence = 1 - weights @ profiles[:, np.arange(len(own)), own].mean(axis=1)
-    folded = family.members[: most_folded(max(map(len, family.members)))]
-    features = (
-        np.full_like(mismatch, min(1, divergence / _FULL_DIVERGENCE)),
-        mismatch,
-        both(gaps, 1 - gaps) + both(1 - gaps, gaps),
-        both(gaps, gaps),
-        covariation,
-        _of_neighbours((covariation - mismatch) * can_pair),
-        change([helix_energies(member)[0] for member in family.members]),
-        change([np.sqrt(probabilities_of(member)) for member in folded]),
+    differs = (1 - profiles[:, np.arange(len(own)), own]) * data
+    divergence = differs.sum(axis=1, keepdims=True) / data.sum(axis=1, keepdims=True).clip(1)
+    return np.array(
+        [
+            np.minimum(1, both(divergence, np.ones(1)) / _FULL_DIVERGENCE),
+            mismatch,
+            both(gaps, 1 - gaps) + both(1 - gaps, gaps),
+            both(gaps, gaps),
+            covariation,
+            of_neighbours((covariation - mismatch) * possible_pairs(own))
+            * (votes > weights[0] + 1e-6),
+        ]
     )
-    return np.asarray(np.triu(np.array(features) * can_pair, MIN_HAIRPIN + 1))
+
+
+def pair_features(family: Family, most: int) -> Floats:
+    """[feature, i, j], for i < j. At most `most` members are folded."""
+    laid = list(zip(family.members, family.matches, strict=True))
+    profiles = np.array([match @ np.eye(GAP)[encode(member)] for member, match in laid])
+
+    def change(of: Callable[[str], Floats], count: int) -> Floats:
+        own, weights, data = of(laid[0][0]), family.weights[:count], family.data[:count]
+        total = np.zeros_like(own)
+        for (member, match), weight, has in zip(laid[1:], weights[1:], data[1:], strict=False):
+            total += (
+                weight
+                * np.outer(has, has)
+                * (match @ of(member).astype(np.float32) @ match.T - own)
+            )
+        return total / _votes(weights, data)
+
+    stacking = change(lambda member: helix_energies(member)[0], len(laid))
+    support = (
+        change(lambda member: np.sqrt(probabilities_of(member)), most) if most > 1 else 0 * stacking
+    )
+    features = np.array(
+        [*column_features(profiles, family.weights, family.data), stacking, support]
+    )
+    return np.asarray(features * possible_pairs(encode(family.members[0])))
+
+
+def capped_energies(features: Floats, weights: Floats, cap: float) -> Floats:
+    """A pair that the family does not share is often real, so it never pays more than `cap`."""
+    return np.asarray(np.minimum(cap, np.tensordot(weights, features, 1)))
+
+
+def possible_pairs(codes: Codes) -> NDArray[np.bool_]:
+    return np.asarray(np.triu(PAIR_TYPE[codes][:, codes] != OTHER_PAIR, MIN_HAIRPIN + 1))
+
+
+def _votes(weights: Floats, data: Floats) -> Floats:
+    """[i, j]: the weight of the rows that have data at both."""
+    return np.asarray(((data.T * weights) @ data).clip(1e-9))
 
 
 def helix_energies(member: str) -> tuple[Floats, Floats]:
     """For each pair, the mean of its two stacks, and the sum over its longest helix."""
     codes = encode(member)
     kinds = PAIR_TYPE[codes][:, codes]
-    can_pair = np.triu(kinds != OTHER_PAIR, MIN_HAIRPIN + 1)
+    can_pair = possible_pairs(codes)
     table = read_loop_tables("Turner2004", 37.0)["stack"] / 100
     inwards, outwards = np.zeros((2, *kinds.shape))
     inwards[:-1, 1:] = (
@@ -132,6 +165,6 @@ def helix_energies(member: str) -> tuple[Floats, Floats]:
     return stacking, np.maximum(inwards + outwards, _STRONGEST_HELIX)
 
 
-def _of_neighbours(values: Floats) -> Floats:
+def of_neighbours(values: Floats) -> Floats:
     padded = np.pad(values, 1)
     return np.asarray((padded[:-2, 2:] + padded[2:, :-2]) / 2)

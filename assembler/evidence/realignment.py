@@ -1,14 +1,18 @@
 """Lays unaligned homologs over the sequence, by their bases and by their likely pairs.
 
-MAFFT sees only bases, and goes wrong exactly where pairs covary. So its alignment is a hint to a
-sum over all alignments of each homolog with the sequence. Two bases match better if their likely
-partners match too; a few rounds of that settle.
+A pairwise aligner sees only bases, and goes wrong exactly where pairs covary. So it gives only a
+hint to a sum over all alignments of each homolog with the sequence. Two bases match better if their
+likely partners match too; a few rounds of that settle.
 """
+
+import math
+from typing import Any
 
 import numpy as np
 
 from assembler.evidence.family import Family, helix_energies, probabilities_of
-from assembler.evidence.rows import GAP, encode, identities, row_weights
+from assembler.evidence.rows import GAP, Codes, encode, has_data, identities, row_weights
+from assembler.folding.deadline import Deadline
 from energy.thermo.tables import Floats
 
 # Log odds.
@@ -16,6 +20,7 @@ _SAME, _TRANSITION, _TRANSVERSION = 1.2, -0.2, -0.6
 _OPEN, _EXTEND, _END_GAP = -3.5, -0.45, -0.15
 _HINT, _SIDES, _PARTNERS, _HELICES, _PROFILE = 0.3, 1.0, 3.0, 0.1, 0.3
 _ROUNDS = 6
+_STRETCH, _UNSURE = 4, (0.3, 0.6)  # bases to either side; the mean chance of their best matches
 _SCORE = np.full((GAP, GAP), _TRANSVERSION)
 _SCORE[[1, 3, 2, 4], [3, 1, 4, 2]] = _TRANSITION
 np.fill_diagonal(_SCORE, _SAME)
@@ -24,14 +29,13 @@ _SCORE[0], _SCORE[:, 0] = 0, 0
 
 def realigned_family(sequence: str, homologs: list[str]) -> Family:
     members = [sequence, *homologs]
-    rows = np.array([encode(row) for row in _mafft(members)])
-    columns = np.flatnonzero(rows[0] != GAP)
-    hints = [np.equal.outer(columns, np.flatnonzero(row != GAP)).astype(float) for row in rows]
-    weights = row_weights(identities(rows))
-    pairing = [_pairing(member) for member in members]
+    hints = [np.eye(len(sequence)), *(_hint(sequence, homolog) for homolog in homologs)]
+    codes = _laid_codes(members, hints)
+    weights = row_weights(identities(codes, has_data(codes)))
+    pairing = [_pairing(member) for member in members] if homologs else []
     bases = [np.eye(GAP)[encode(member)] for member in members]
     matches = hints
-    for _ in range(_ROUNDS):
+    for _ in range(_ROUNDS if homologs else 0):
         laid = list(zip(weights, matches, pairing, bases, strict=True))
         consensus = np.sum(
             [weight * match @ pairs @ match.T for weight, match, pairs, _ in laid], 0
@@ -43,20 +47,40 @@ def realigned_family(sequence: str, homologs: list[str]) -> Family:
             for hint, (_, match, pairs, own) in zip(hints, laid, strict=True)
         ]
         matches = [hints[0], *map(_posterior, scores[1:])]
-    codes = [
-        np.where(match.sum(axis=1) > 0.5, encode(member)[match.argmax(axis=1)], GAP)
-        for member, match in zip(members, matches, strict=True)
-    ]
-    return Family(members, matches, weights, np.array(codes, np.int8))
+        if not Deadline(math.inf).remaining:
+            break
+    codes = _laid_codes(members, matches)
+    return Family(members, matches, weights, has_data(codes) * _sureness(matches), codes)
 
 
-def _mafft(members: list[str]) -> list[str]:
-    import pymafft
+def _hint(sequence: str, homolog: str) -> Floats:
+    from Bio.Align import PairwiseAligner
 
-    if len(members) == 1:
-        return members
-    result = pymafft.align(members, strategy="linsi", maxiterate=2, seq_type="nuc", threads=1)
-    return [row.sequence.upper().replace("T", "U") for row in result.sequences]
+    aligner: Any = PairwiseAligner(
+        mode="global", match_score=5, mismatch_score=-4, open_gap_score=-14, extend_gap_score=-2
+    )
+    aligner.end_gap_score = -1
+    own, other = aligner.align(sequence, homolog)[0].indices
+    hint = np.zeros((len(sequence), len(homolog)))
+    hint[own[(own >= 0) & (other >= 0)], other[(own >= 0) & (other >= 0)]] = 1
+    return hint
+
+
+def _laid_codes(members: list[str], matches: list[Floats]) -> Codes:
+    return np.array(
+        [
+            np.where(match.sum(axis=1) > 0.5, encode(member)[match.argmax(axis=1)], GAP)
+            for member, match in zip(members, matches, strict=True)
+        ],
+        np.int8,
+    )
+
+
+def _sureness(matches: list[Floats]) -> Floats:
+    """[member, base]: 0 in a stretch whose bases could as well lie elsewhere."""
+    best = np.pad([match.max(axis=1) for match in matches], ((0, 0), (_STRETCH, _STRETCH)), "edge")
+    means = np.lib.stride_tricks.sliding_window_view(best, 2 * _STRETCH + 1, axis=1).mean(axis=2)
+    return np.asarray(np.interp(means, _UNSURE, (0, 1)))
 
 
 def _pairing(member: str) -> Floats:

@@ -1,27 +1,63 @@
-"""Evidence from related sequences, aligned by the user or here."""
+"""Evidence from related sequences, aligned by the user or here, in the time that there is."""
+
+import math
+from typing import Any
 
 import numpy as np
 
-from assembler.evidence.family import FEATURES, Family, aligned_family, most_folded, pair_features
+from assembler.evidence.family import (
+    FEATURES,
+    Family,
+    aligned_family,
+    capped_energies,
+    most_folded,
+    pair_features,
+)
 from assembler.evidence.realignment import realigned_family
 from assembler.evidence.relatives import find_relatives
+from assembler.folding.deadline import Deadline
 from assembler.folding.evidence import Evidence
 from energy import Model
 from energy.errors import warn
+from energy.thermo.tables import Floats
+
+_MOST_ROWS, _LONG, _MOST_LONG_ROWS = 60, 400, 24
+_LEAST_SECONDS = 0.3
+# Rough seconds for one row, per squared and per cubed length.
+_LAYING, _FOLDING, _REALIGNING = (1.2e-7, 1e-10), (6e-7, 2e-9), (2e-6, 4e-9)
 
 
 def weigh_rows(kind: str, rows: list[str], sequence: str, model: Model) -> Evidence:
-    (family, counts), weights = family_of(kind, sequence, rows), dict(model.evidence)
-    upper = np.tensordot([weights[f"{kind}.{name}"] for name in FEATURES], pair_features(family), 1)
-    return Evidence(upper + upper.T, counts, family.codes)
+    features, family, counts = features_of(kind, sequence, rows)
+    return Evidence(energies_of(kind, FEATURES, features, model), counts, family.codes)
 
 
-def family_of(kind: str, sequence: str, rows: list[str]) -> tuple[Family, dict[str, int]]:
+def energies_of(kind: str, names: tuple[str, ...], features: Floats, model: Model) -> Floats:
+    weights = dict(model.evidence)
+    upper = capped_energies(
+        features, np.array([weights[f"{kind}.{name}"] for name in names]), weights[f"{kind}.cap"]
+    )
+    upper = np.where(features.any(axis=0), upper, 0)
+    return np.asarray(upper + upper.T)
+
+
+def features_of(kind: str, sequence: str, rows: list[str]) -> tuple[Floats, Family, dict[str, Any]]:
+    length, seconds = len(sequence), max(_LEAST_SECONDS, Deadline(math.inf).remaining)
+
+    def affordable(cost: tuple[float, float], share: float) -> int:
+        return int(min(_MOST_ROWS, share * seconds / (cost[0] * length**2 + cost[1] * length**3)))
+
     if kind == "alignment":
-        family = aligned_family(sequence, rows)
+        wanted = _MOST_ROWS if length <= _LONG else _MOST_LONG_ROWS
+        most = min(wanted, affordable(_LAYING, 0.5))
+        family = aligned_family(sequence, rows, most)
         counts = {"given": len(rows), "used": len(family.members)}
+        usual = min(len(family.members), most_folded(max(map(len, family.members))))
+        folded = min(usual, affordable(_FOLDING, 0.5))
     else:
-        found = find_relatives(sequence, rows, most_folded(len(sequence)) - 1)
+        wanted = most_folded(length)
+        most = min(wanted, affordable(_REALIGNING, 0.8))
+        found = find_relatives(sequence, rows if most > 1 else [], most - 1, seconds / 5)
         family = realigned_family(sequence, found.chosen)
         counts = {
             "given": len(rows),
@@ -29,9 +65,14 @@ def family_of(kind: str, sequence: str, rows: list[str]) -> tuple[Family, dict[s
             "unrelated": found.unrelated,
             "reversed": found.reversed,
         }
-    if len(family.members) == 1:
+        folded = usual = len(family.members)
+    if (
+        most < min(wanted, len(rows) + (kind == "homologs")) and len(family.members) >= most
+    ) or folded < usual > 1:
         warn(
-            f"no row of {kind} is a relative other than the "
-            "sequence itself, so it folds as if alone"
+            f"the time limit is short for {length:,} nt, so {counts['used']} of the {len(rows):,} "
+            f"rows of {kind} are used, and {max(0, folded - 1)} relatives folded; raise it for more"
         )
-    return family, counts
+    elif len(family.members) == 1:
+        warn(f"no row of {kind} differs from the sequence and is related, so it folds as if alone")
+    return pair_features(family, folded), family, counts

@@ -12,7 +12,7 @@ from energy.sequence import reverse_complement
 # In standard deviations above the local score of shuffled homologs.
 _RELATED, _RELATED_TO_ANOTHER, _CLEARLY = 2.5, 5.0, 4.0
 _SHUFFLES = 60
-_MOST_CELLS = 2e8  # of all comparisons with the sequence: a few seconds
+_CELLS_PER_SECOND, _MOST_SECONDS = 5e7, 4  # of all comparisons with the sequence
 _LONGEST_SEARCHED = 50_000
 _OVERHANG, _MARGIN = 1.5, 0.1  # a homolog this much longer is cut to its match, and a margin
 _WORD = 4
@@ -25,10 +25,10 @@ class Relatives:
     reversed: int
 
 
-def find_relatives(sequence: str, homologs: list[str], most: int) -> Relatives:
+def find_relatives(sequence: str, homologs: list[str], most: int, seconds: float) -> Relatives:
     """At most `most`, as unlike one another as they can be."""
     aligner = _aligner()
-    given = [bases for row in homologs if (bases := row.replace("-", ""))]
+    given = [bases for row in homologs if (bases := row.replace("-", "").strip("N"))]
     candidates = [row for row in spread_out(given) if row != sequence]
     if too_long := sum(len(row) > _LONGEST_SEARCHED for row in candidates):
         warn(f"{too_long} homologs are ignored: they have more than {_LONGEST_SEARCHED:,} nt")
@@ -36,7 +36,11 @@ def find_relatives(sequence: str, homologs: list[str], most: int) -> Relatives:
     if not candidates:
         return Relatives([], 0, 0)
     cells = len(sequence) * sum(map(len, candidates))
-    candidates = candidates[:: min(MOST_CONSIDERED, int(np.ceil(cells / _MOST_CELLS)))]
+    candidates = candidates[
+        :: min(
+            MOST_CONSIDERED, int(np.ceil(cells / _CELLS_PER_SECOND / min(seconds, _MOST_SECONDS)))
+        )
+    ]
     chance = _Chance(aligner, sequence, candidates)
     related, doubtful, turned = list[str](), list[str](), 0
     for row in candidates:

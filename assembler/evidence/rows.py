@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from assembler.evidence.dialects import spelt_out
 from energy import InputError
 from energy.errors import check_type, collecting_warnings, warn
 from energy.sequence import BASES, GAPS, clean_sequence
@@ -21,17 +22,21 @@ _CODE[list(f"{BASES}-".encode())] = range(1, 6)
 _IS_CLEAN = re.compile("[ACGUN-]*")
 _GAP = re.compile(f"[{re.escape(GAPS)}]")
 _ALIKE = 0.8
+_LONG_GAP = 6  # bases; a relative that lacks so many lacks the whole element
 
 
-def check_rows(name: str, rows: Any) -> list[str]:
+def check_rows(name: str, rows: Any, dialect: str | None = None) -> list[str]:
     """Return upper-case RNA with `-` for gaps, from texts, records, or names mapped to texts."""
     if isinstance(rows, str | bytes) or not isinstance(rows, Iterable):
         raise InputError(f"{name} is {rows!r:.60}, but must be a list of sequences")
+    texts = [
+        "".join(check_type(f"row {number} of {name}", getattr(row, "sequence", row), str).split())
+        for number, row in enumerate(rows.values() if isinstance(rows, Mapping) else rows, 1)
+    ]
     cleaned, notes = [], list[str]()
-    for number, row in enumerate(rows.values() if isinstance(rows, Mapping) else rows, 1):
+    for number, text in enumerate(spelt_out(name, texts, dialect), 1):
         place = f"row {number} of {name}"
-        text = check_type(place, getattr(row, "sequence", row), str)
-        text = _GAP.sub("-", "".join(text.split())).upper().replace("T", "U")
+        text = _GAP.sub("-", text).upper().replace("T", "U")
         if not _IS_CLEAN.fullmatch(text):
             try:
                 with collecting_warnings() as warnings:
@@ -77,13 +82,41 @@ def spread_out(rows: list[str]) -> list[str]:
     return [distinct[round(place)] for place in places]
 
 
-def identities(codes: Codes) -> Floats:
-    """For each two aligned rows, the share of equal bases among the longer one's."""
-    planes = np.concatenate([codes == base for base in range(1, 5)], axis=1).astype(np.float32)
-    sizes = planes.sum(axis=1)
-    alike = planes @ planes.T / np.maximum(1, np.maximum.outer(sizes, sizes))
+def decode(codes: Codes) -> str:
+    return np.frombuffer(f"N{BASES}-".encode(), np.uint8)[codes].tobytes().decode()
+
+
+def has_data(codes: Codes) -> Floats:
+    """[row, base of the first]: 0 at N, in a long gap or one at an end, and where all have gaps."""
+    is_gap = (codes == GAP) | (codes == UNKNOWN)
+    places, length = np.arange(codes.shape[1]), codes.shape[1]
+    before = np.maximum.accumulate(np.where(is_gap, -_LONG_GAP - 1, places), axis=1)
+    after = np.minimum.accumulate(np.where(is_gap, length + _LONG_GAP, places)[:, ::-1], axis=1)[
+        :, ::-1
+    ]
+    data = (after - before <= _LONG_GAP) & (codes != UNKNOWN) & ~is_gap[1:].all(axis=0)
+    data[0] = True
+    return np.asarray(data, np.float64)
+
+
+def identities(codes: Codes, data: Floats) -> Floats:
+    """For each two aligned rows, the share of equal columns among those where both have data."""
+    known = data.astype(np.float32)
+    planes = np.concatenate([(codes == code) * known for code in range(1, GAP + 1)], axis=1)
+    alike = planes @ planes.T / np.maximum(1, known @ known.T)
     np.fill_diagonal(alike, 1)
     return np.asarray(alike, np.float64)
+
+
+def diverse_rows(codes: Codes, most: int) -> tuple[NDArray[np.intp], Floats, Floats]:
+    """Row 0 and the least alike of those that differ from it, with their weights and data."""
+    data = has_data(codes)
+    telling = np.flatnonzero(
+        ((codes != codes[0]) * data).any(axis=1) | (np.arange(len(codes)) == 0)
+    )
+    alike = identities(codes[telling], data[telling])
+    chosen = most_diverse(alike, most)
+    return telling[chosen], row_weights(alike[np.ix_(chosen, chosen)]), data[telling[chosen]]
 
 
 def most_diverse(alike: Floats, count: int) -> list[int]:

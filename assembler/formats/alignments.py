@@ -1,14 +1,18 @@
 """Files of related sequences: read with their gaps, and written as Stockholm."""
 
-from collections import Counter
+import re
+from itertools import chain, count, groupby
 from typing import NamedTuple
 
+from assembler.evidence.dialects import A2M, STOCKHOLM
 from assembler.evidence.rows import check_rows, own_row
 from assembler.formats.limits import Limit
 from assembler.formats.reading import entry_of, read_drafts
-from assembler.formats.record import sequence_of
+from assembler.formats.record import Record, sequence_of, structure_of
 from assembler.formats.writing import one_line
-from energy import InputError, Structure
+from assembler.stockholm import Block
+from energy import InputError
+from energy.errors import warn
 from energy.files import FilePath, source_name
 from energy.sequence import GAPS, letters_of
 from energy.structures.brackets import CLOSING, OPENING
@@ -22,42 +26,99 @@ _WUSS = str.maketrans(OPENING[:27] + CLOSING[:27], "<" + OPENING[4:] + ">" + CLO
 class Alignment(NamedTuple):
     names: tuple[str, ...]
     rows: tuple[str, ...]
+    title: str = ""  # Stockholm's ID
+    reference: str = ""  # and its RF
 
-    def for_sequence(self, _: str) -> tuple[str, ...]:
-        return self.rows
+    def holds(self, sequence: str) -> bool:
+        return any(row.replace("-", "") == sequence for row in self.rows)
 
 
-def read_alignment(path: FilePath) -> Alignment:
-    """The rows as they stand, aligned or not."""
-    names, rows, size = [], [], 0
-    for number, draft in enumerate(read_drafts(path, None, _LIMIT), 1):
-        text = "\n".join(line.text for line in draft.aligned)
-        if text and not text.strip(f"{GAPS} \n"):
-            continue  # a slice of a longer alignment may leave a row empty
-        record = entry_of(path, number, draft, _LIMIT).require()
-        names.append(record.name)
-        rows.append(letters_of(text) or sequence_of(record))
-        if (size := size + len(rows[-1])) > _MOST_BASES:
+class Alignments(NamedTuple):
+    """Those of one file, which are never merged."""
+
+    source: str
+    members: tuple[Alignment, ...]
+
+    def choose(self, sequence: str) -> Alignment:
+        if len(self.members) == 1:
+            return self.members[0]
+        if not (holding := [one for one in self.members if one.holds(sequence)]):
             raise InputError(
-                f"{source_name(path)} has more than the limit of {_MOST_BASES:,} bases"
+                f"{self.source} has {len(self.members)} alignments, but the sequence is a row of "
+                "none; give a file of the one to use"
             )
-    return Alignment(tuple(names), tuple(check_rows(source_name(path), rows)))
+        if len(holding) > 1:
+            warn(f"{self.source}: {len(holding)} alignments hold the sequence; the first is used")
+        return holding[0]
+
+    def for_sequence(self, sequence: str) -> tuple[str, ...]:
+        return self.choose(sequence).rows
+
+    def find(self, name: str | None) -> tuple[Alignment, int]:
+        """The first row, or that of this name, first word, name without `/start-end` or number."""
+        rows = [(one, k) for one in self.members for k in range(len(one.rows))]
+        words = [(one.names[k].split() or [""])[0] for one, k in rows]
+        for (one, k), word in zip(rows, words, strict=True):
+            if name in (None, one.names[k], word):
+                return one, k
+        found = [k for k, word in enumerate(words) if re.sub(r"/\d+-\d+$", "", word) == name]
+        if len(found) > 1:
+            named = ", ".join(words[k] for k in found[:5])
+            raise InputError(f"--row is {name!r}, but {len(found)} rows have that name: {named}")
+        if not (found := found or [k for k in range(len(rows)) if name == str(k + 1)]):
+            raise InputError(
+                f"--row is {name!r}, but {self.source} has no such row; its first is {words[0]!r}"
+            )
+        return rows[found[0]]
 
 
-def render_stockholm(alignment: Alignment, sequence: str, structure: Structure) -> str:
-    """The structure of one row becomes the consensus, knots included."""
-    marks = iter(str(structure).translate(_WUSS))
+def read_alignment(path: FilePath) -> Alignments:
+    """The rows as they stand, aligned or not."""
+    source, members, size = source_name(path), [], 0
+    suffix = A2M if re.search(r"(?i)\.a[23]m(\.gz)?$", str(path)) else None
+    drafts = enumerate(read_drafts(path, None, _LIMIT, are_rows=True), 1)
+    for _, own in groupby(drafts, lambda numbered: id(numbered[1].block)):
+        names, rows = [], []
+        for number, draft in own:
+            block, text = draft.block, "\n".join(line.text for line in draft.aligned)
+            if text and not text.strip(f"{GAPS} \n"):
+                names.append(draft.name)
+                rows.append(text)
+                continue
+            record = entry_of(path, number, draft, _LIMIT).require()
+            names.append(record.name)
+            rows.append(letters_of(text) or sequence_of(record))
+            if (size := size + len(rows[-1])) > _MOST_BASES:
+                raise InputError(f"{source} has more than the limit of {_MOST_BASES:,} bases")
+        is_stockholm = isinstance(block, Block)
+        rows = check_rows(source, rows, STOCKHOLM if is_stockholm else suffix)
+        # A slice of a longer alignment may leave a row empty.
+        if kept := [both for both in zip(names, rows, strict=True) if both[1].strip("-")]:
+            notes = (block.notes.get("ID", ""), block.reference) if is_stockholm else ()
+            members.append(Alignment(*zip(*kept, strict=True), *notes))  # type: ignore[arg-type]
+    if not members:
+        raise InputError(f"{source}: no row has a base")
+    return Alignments(source, tuple(members))
+
+
+def render_stockholm(record: Record, number: int, alignment: Alignment | None = None) -> str:
+    """The record's structure becomes the consensus, knots included."""
+    sequence = sequence_of(record)
+    alignment = alignment or Alignment((record.name,), (sequence,))
+    marks = iter(str(structure_of(record)).translate(_WUSS))
     row = alignment.rows[own_row(list(alignment.rows), sequence)]
-    consensus = "".join("." if base == "-" else next(marks) for base in row)
-    seen, names = Counter[str](), []
-    for name in alignment.names:
-        word = "".join(one_line(name).split()[:1]).lstrip("#/") or "row"
-        seen[word] += 1
-        names.append(word if seen[word] == 1 else f"{word}_{seen[word]}")
-    lines = [*zip(names, alignment.rows, strict=True), ("#=GC SS_cons", consensus)]
-    width = max(len(name) for name, _ in lines)
-    return (
-        "# STOCKHOLM 1.0\n\n"
-        + "".join(f"{name:{width}}  {text}\n" for name, text in lines)
-        + "//\n"
-    )
+    lines: dict[str, str] = {}
+    for word, text in zip(map(_word, alignment.names), alignment.rows, strict=True):
+        names = chain([word], (f"{word}_{k}" for k in count(2)))
+        lines[next(name for name in names if name not in lines)] = text
+    lines["#=GC SS_cons"] = "".join("." if base == "-" else next(marks) for base in row)
+    if len(alignment.reference) == len(row):
+        lines["#=GC RF"] = alignment.reference
+    title = _word(alignment.title or record.name) + (f".{number}" if number > 1 else "")
+    width = max(map(len, lines))
+    body = "".join(f"{name:{width}}  {text}\n" for name, text in lines.items())
+    return f"# STOCKHOLM 1.0\n#=GF ID {title}\n\n{body}//\n"
+
+
+def _word(name: str) -> str:
+    return "".join(one_line(name).split()[:1]).lstrip("#/") or "row"

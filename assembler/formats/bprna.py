@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from assembler.formats import fasta
-from assembler.formats.drafts import Draft, Lines, content_of, is_comment
+from assembler.formats.drafts import Draft, content_of, is_comment
+from energy.files import Lines
 
 _ELEMENT = re.compile(r"([SHBIMXE]|PK|NCBP|segment)\d[\d.]*\s")
 _LINES_OF_RECORD = 2

@@ -8,9 +8,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 
-from assembler.formats.drafts import Draft, Line, LineError, Lines, is_comment, ungapped_record
+from assembler.formats.drafts import Draft, is_comment, ungapped_record
 from assembler.formats.record import Record
 from energy import InputError
+from energy.files import Line, LineError, Lines
 
 _HEADER = re.compile(
     r"\s*(CLUSTAL\b|(MUSCLE|MAFFT|PROBCONS|MSAPROBS|Kalign|Biopython)\b.* alignment)", re.I
@@ -42,7 +43,9 @@ def parse(lines: Lines) -> Iterator[Draft]:
 def _drafts(rows: dict[str, list[Line]]) -> Iterator[Draft]:
     widths = [sum(len(line.text) for line in pieces) for pieces in rows.values()]
     for (name, pieces), width in zip(rows.items(), widths, strict=True):
-        yield Draft(pieces[0].number, name, partial(_build, pieces, width, widths), pieces)
+        yield Draft(
+            pieces[0].number, name, partial(_build, pieces, width, widths), pieces, block=widths
+        )
 
 
 def _build(pieces: list[Line], width: int, widths: list[int], name: str) -> Record:

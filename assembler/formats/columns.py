@@ -6,10 +6,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from assembler.formats.cells import heading_key, is_value, reactivity, reagent_in, split_cells
-from assembler.formats.drafts import Line, LineError, Lines, is_comment
+from assembler.formats.drafts import is_comment
 from assembler.formats.profile import Reactivities, Rows
 from energy import InputError
 from energy.errors import warn
+from energy.files import Line, LineError, Lines
 
 _POSITIONS = (
     "position",

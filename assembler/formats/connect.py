@@ -6,9 +6,6 @@ from dataclasses import dataclass, field
 
 from assembler.formats.drafts import (
     Draft,
-    Line,
-    LineError,
-    Lines,
     is_comment,
     name_in_comment,
     name_in_title,
@@ -16,6 +13,7 @@ from assembler.formats.drafts import (
 )
 from assembler.formats.record import Record
 from energy import Structure
+from energy.files import Line, LineError, Lines
 
 _INDEX = r"-?\d{1,9}"
 CT_ROW = re.compile(rf"\s*({_INDEX})\s+([^\s\d])\s+{_INDEX}\s+{_INDEX}\s+({_INDEX})(?:\s.*)?")

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from assembler.formats.record import Record
 from energy import InputError, Structure
 from energy.errors import warn
+from energy.files import Line, LineError, Lines
 from energy.sequence import GAPS, letters_of
 from energy.structures.structure import as_structure
 
@@ -15,14 +16,6 @@ GAPS_REMOVED = "gaps are removed"  # not shown: it becomes `Entry.had_gaps`
 _LONGEST_PEEK = 500_000
 _NUMBER = r"[-+−]?(?:\d+[.,]?\d*|inf)"
 _ENERGY_LABEL = re.compile(rf"^\s*(?:energy|dg)\s*=\s*{_NUMBER}\s*(?:\[initially[^\]]*\])?", re.I)
-
-
-class Line(NamedTuple):
-    number: int
-    text: str
-
-
-Lines = Iterator[Line]
 
 
 class Draft(NamedTuple):
@@ -33,6 +26,7 @@ class Draft(NamedTuple):
     build: Callable[[str], Record]  # takes the name, which may have been made up
     aligned: Sequence[Line] = ()  # the sequence as written, gaps included
     reagent: str | None = None  # of the record's reactivities, if the file names it
+    block: Any = None  # the same object for all rows of one alignment
 
 
 class Format(NamedTuple):
@@ -42,14 +36,6 @@ class Format(NamedTuple):
     parse: Callable[[Lines], Iterator[Draft]]
     characters_per_base: int = 4
     is_alignment: bool = False  # whether no record is whole until all are
-
-
-class LineError(InputError):
-    """An error that belongs to one line."""
-
-    def __init__(self, line: int, message: str) -> None:
-        super().__init__(message)
-        self.line = line
 
 
 def refused(line: int, name: str, message: str) -> Draft:

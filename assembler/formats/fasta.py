@@ -11,9 +11,6 @@ from itertools import chain
 
 from assembler.formats.drafts import (
     Draft,
-    Line,
-    LineError,
-    Lines,
     content_of,
     is_comment,
     name_in_comment,
@@ -32,11 +29,13 @@ from assembler.formats.lines import (
 from assembler.formats.record import Record
 from energy import InputError, Structure
 from energy.errors import warn
+from energy.files import Line, LineError, Lines
 from energy.sequence import strip_layout
 from energy.structures.diagram import count_crossings
 
 _USUAL_WIDTHS, _NARROWEST_ODD_WIDTH = (50, 60, 70, 80), 40
 _MANY_LINES = 10
+_ROW = re.compile(r"[-.~_A-Za-z]+")
 _LOOKAHEAD, _MOST_HEADING_LINES = 2000, 10
 
 
@@ -107,6 +106,12 @@ def parse(lines: Lines) -> Iterator[Draft]:
         yield Draft(block.line, block.name, block.build, block.sequence)
 
 
+def parse_rows(lines: Lines) -> Iterator[Draft]:
+    """As `parse`, but dots that fill a row up to the width of the first are no structure."""
+    for block in _blocks(lines, are_rows=True):
+        yield Draft(block.line, block.name, block.build, block.sequence)
+
+
 def parse_layers(lines: Lines) -> Iterator[Draft]:
     """All the structure lines of a sequence are one structure, as SimRNA and RNApdbee write it."""
     layers: list[_Block] = []
@@ -140,13 +145,13 @@ def _are_layers(upper: _Block, lower: _Block) -> bool:
     return upper.marks == lower.marks and count_crossings(both) > apart
 
 
-def _blocks(lines: Lines) -> Iterator[_Block]:
+def _blocks(lines: Lines, *, are_rows: bool = False) -> Iterator[_Block]:
     head, lines = peek(lines, _LOOKAHEAD)
     titles = [line.number for line in head if _is_title(line.text)]
     if titles:
         # What stands above the first title is a heading, unless it is a record itself.
         kept = (line for line in lines if line.number >= titles[0] or not _skips_heading(line))
-        return _parse_blocks(kept, wrapped=True)
+        return _parse_blocks(kept, wrapped=True, are_rows=are_rows)
     content = content_of([line.text for line in head])
     is_named = bool(content) and not _is_data(content[0])
     is_one_record = is_named and len(content) == 2 and not content[0].isupper()
@@ -195,8 +200,8 @@ def _is_wrapped(content: list[str]) -> bool:
     return False
 
 
-def _parse_blocks(lines: Lines, *, wrapped: bool) -> Iterator[_Block]:
-    block = _Block(0)
+def _parse_blocks(lines: Lines, *, wrapped: bool, are_rows: bool = False) -> Iterator[_Block]:
+    block, width = _Block(0), 0
     for line in lines:
         text = line.text.strip()
         # Inside a wrapped structure, a line may start with `>` or hold only letters.
@@ -205,7 +210,10 @@ def _parse_blocks(lines: Lines, *, wrapped: bool) -> Iterator[_Block]:
             continue
         if goes_on:
             block.add_structure(line)
+        elif are_rows and not block.structure and block.columns < width and _ROW.fullmatch(text):
+            block.add_sequence(line)
         elif _is_title(text):
+            width = width or block.columns
             yield from block.whole()
             block = _Block(line.number, name_in_title(text[1:]), is_titled=True)
         elif is_comment(text):

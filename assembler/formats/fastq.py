@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from assembler.formats.drafts import Draft, LineError, Lines, content_of, ungapped_record
+from assembler.formats.drafts import Draft, content_of, ungapped_record
 from assembler.formats.lines import is_sequence
 from energy import InputError
+from energy.files import LineError, Lines
 
 
 def recognises(head: list[str]) -> bool:

@@ -7,9 +7,10 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from assembler.formats.drafts import Draft, Lines, refused
+from assembler.formats.drafts import Draft, refused
 from assembler.formats.record import Record
 from energy import InputError
+from energy.files import Lines
 
 _FIRST_LINE = {
     "genbank": re.compile(r"LOCUS\s+(\S+)\s(?:.*?\b(\d{1,12}) (?:bp|aa))?"),

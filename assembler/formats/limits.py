@@ -3,9 +3,9 @@
 import sys
 from typing import NamedTuple
 
-from assembler.formats.drafts import Format, Line, Lines
+from assembler.formats.drafts import Format
 from energy import InputError
-from energy.files import FilePath, source_name, text_lines
+from energy.files import FilePath, Line, Lines, source_name, text_lines
 
 # Room for what surrounds the bases, and for stepping over a long record to reach the next.
 _SLACK, _ALIGNMENT_SLACK = 4_000_000, 50_000_000

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from assembler.formats.cells import reactivity, reagent_in
-from assembler.formats.drafts import Line, LineError, Lines
 from assembler.formats.profile import Reactivities, Rows
 from energy import InputError
+from energy.files import Line, LineError, Lines
 from energy.sequence import clean_sequence
 
 _TAG = re.compile(r"\s*([A-Z_]+)(?::(\d{1,9}))?\s+(.*)")

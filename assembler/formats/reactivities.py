@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from assembler.formats import columns, rdat, rna_framework
-from assembler.formats.drafts import LineError, peek
+from assembler.formats.drafts import peek
 from assembler.formats.limits import Limit, Meter
 from assembler.formats.profile import Reactivities
 from energy import InputError
 from energy.errors import warn
-from energy.files import FilePath, source_name
+from energy.files import FilePath, LineError, source_name
 
 _LIMIT = Limit(25_000_000)
 _FEWEST_TO_JUDGE = 10

@@ -22,14 +22,14 @@ from assembler.formats import (
     tables,
     vienna,
 )
-from assembler.formats.drafts import GAPS_REMOVED, Draft, Format, Line, LineError, is_comment, peek
+from assembler.formats.drafts import GAPS_REMOVED, Draft, Format, is_comment, peek
 from assembler.formats.limits import NO_LIMIT, Limit, Meter
 from assembler.formats.lines import is_sequence, is_structure
 from assembler.formats.profile import as_drafts
 from assembler.formats.record import Entry, Record
 from energy import InputError
 from energy.errors import check_choice, collecting_warnings, warn
-from energy.files import FilePath, source_name
+from energy.files import FilePath, Line, LineError, source_name
 
 # The surest signs come first. A CT header can look like a row of BPSEQ.
 INPUT_FORMATS = {
@@ -113,13 +113,16 @@ def entry_of(path: FilePath, number: int, draft: Draft, limit: Limit) -> Entry:
     return Entry(f"{source}, {label}", name, record, had_gaps=GAPS_REMOVED in warnings)
 
 
-def read_drafts(path: FilePath, format: str | None, limit: Limit) -> Iterator[Draft]:
+def read_drafts(
+    path: FilePath, format: str | None, limit: Limit, *, are_rows: bool = False
+) -> Iterator[Draft]:
     source, meter, number = source_name(path), Meter(limit), 0
     try:
         head, lines = peek(meter.lines(path), _LINES_TO_SNIFF)
         chosen = INPUT_FORMATS[format] if format else _recognise(head)
         meter.expect(chosen)
-        for number, draft in enumerate(_naming(source, chosen.parse(lines)), 1):  # noqa: B007
+        parse = fasta.parse_rows if are_rows and chosen.parse is fasta.parse else chosen.parse
+        for number, draft in enumerate(_naming(source, parse(lines)), 1):  # noqa: B007
             meter.reset()
             yield draft
     except LineError as error:

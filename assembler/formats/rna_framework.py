@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from assembler.formats.cells import reactivity
-from assembler.formats.drafts import LineError, Lines
 from assembler.formats.profile import Reactivities, Rows
 from energy import InputError
+from energy.files import LineError, Lines
 from energy.sequence import clean_sequence
 
 

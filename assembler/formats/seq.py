@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from assembler.formats.drafts import Draft, Lines, content_of, is_comment, refused, ungapped_record
+from assembler.formats.drafts import Draft, content_of, is_comment, refused, ungapped_record
 from assembler.formats.lines import is_sequence, is_structure
+from energy.files import Lines
 
 
 def recognises(head: list[str]) -> bool:

@@ -10,21 +10,12 @@ from itertools import chain, islice
 from typing import Any
 
 from assembler.formats.cells import heading_key, numbers_in, reactivity, reagent_in, split_cells
-from assembler.formats.drafts import (
-    Draft,
-    Line,
-    LineError,
-    Lines,
-    content_of,
-    is_comment,
-    peek,
-    refused,
-    ungapped_record,
-)
+from assembler.formats.drafts import Draft, content_of, is_comment, peek, refused, ungapped_record
 from assembler.formats.lines import is_plain_bases, is_sequence, is_structure
 from assembler.formats.record import DATA_FIELDS, Record
 from energy import InputError, Structure
 from energy.errors import warn
+from energy.files import Line, LineError, Lines
 
 # For each field, the headings that mean it, the most telling first.
 _HEADINGS = {

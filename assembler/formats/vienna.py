@@ -7,7 +7,8 @@ import re
 from collections.abc import Iterator
 
 from assembler.formats import fasta
-from assembler.formats.drafts import Draft, Line, Lines
+from assembler.formats.drafts import Draft
+from energy.files import Line, Lines
 
 _ENSEMBLE_LINE = re.compile(
     r"\s*(frequency of mfe|free energy of ensemble|ensemble diversity|minimum free energy ="

@@ -15,7 +15,7 @@ from assembler.folding.results import (
     evidence_energy,
     problem_of,
 )
-from assembler.formats.alignments import Alignment, render_stockholm
+from assembler.formats.alignments import Alignments, render_stockholm
 from assembler.formats.record import Record
 from assembler.formats.writing import render_record
 from assembler.reports.page import section
@@ -56,15 +56,15 @@ class Report:
         check_integer("--samples", self.samples, 0, MAX_SAMPLES)
 
     def render(
-        self, record: Record, number: int, result: Prediction | Ensemble, rows: Alignment | None
+        self, record: Record, number: int, result: Prediction | Ensemble, rows: Alignments | None
     ) -> str:
         (best, ensemble), name = split(result), record.name
         if self.table.format == "html":
             ranked = ensemble.structures(self.within, self.limit) if ensemble else []
             return section(name, number, result, ranked, record.structure, self.look)
         if self.table.format == "stockholm":
-            rows = rows or Alignment((name,), (best.sequence,))
-            return render_stockholm(rows, best.sequence, best.structure)
+            found = Record(name, best.sequence, best.structure)
+            return render_stockholm(found, number, rows and rows.choose(best.sequence))
         return self._by_topology(name, result) if self.by_topology else self._plain(name, result)
 
     def _plain(self, name: str, result: Prediction | Ensemble) -> str:

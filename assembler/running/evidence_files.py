@@ -29,25 +29,22 @@ def read_evidence(arguments: Namespace, source: Input) -> dict[str, Any]:
             )
     if "shape" not in named and (first is None or first.shape is None):
         refuse(arguments, ("shape_slope", "shape_intercept"), "without --shape")
-    found = {name: READERS[KINDS[name].form](path) for name, path in named.items()}
+    found = {
+        name: source.evidence.get(name) or READERS[KINDS[name].form](path)
+        for name, path in named.items()
+    }
     if "shape" in found and first and source.is_single:
         found["shape"].for_sequence(sequence_of(first))
     return found
 
 
 def row_as_input(path: str, name: str | None) -> Input:
-    """The first row of an alignment, or the one with this name, first word or number."""
-    names, rows = read_alignment(path)
-    found = [0]
-    if name is not None:
-        found = [k for k, own in enumerate(names) if name in (own, *own.split()[:1])]
-        found = found or [k for k in range(len(names)) if name == str(k + 1)]
-    if not found:
-        raise InputError(
-            f"--row is {name!r}, but {path} has no such row; its first is {names[0]!r}"
-        )
-    record = Record(names[found[0]], rows[found[0]].replace("-", ""))
-    return Input(path, False, [Entry("", record.name, record)], iter(()))
+    """One row of a file, with the alignment that it is in."""
+    everything = read_alignment(path)
+    alignment, row = everything.find(name)
+    record = Record(alignment.names[row], alignment.rows[row].replace("-", ""))
+    own = {"alignment": everything._replace(members=(alignment,))}
+    return Input(path, False, [Entry("", record.name, record)], iter(()), evidence=own)
 
 
 def with_reagent(entries: Iterable[Entry], reagent: str | None) -> Iterator[Entry]:

@@ -52,12 +52,12 @@ class Fingerprint:
                 f"{partial} was made from other input or options; use the same ones, or delete it"
             )
         now = dict(self.request.options.model.evidence)
-        changed = [name for name in then if then[name] != now.get(name)]
+        changed = [name for name in now if then.get(name) != now[name]]
         used = self._weights_used(finished) if changed else set()
         for name in (name for name in changed if name.partition(".")[0] in used):
             raise InputError(
-                f"{partial} has records made with the weight {name} at {then[name]}, but it is now "
-                f"{now.get(name)}; finish it with the same model and release, or delete it"
+                f"{partial} has records made before the weight {name} became {now[name]}; "
+                "finish it with the same model and release, or delete it"
             )
 
     @cached_property

@@ -3,9 +3,10 @@
 import os
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain, islice
+from typing import Any
 
 from assembler.formats.drafts import failing
 from assembler.formats.limits import Limit
@@ -27,6 +28,7 @@ class Input:
     head: list[Entry]
     _rest: Iterator[Entry]
     again: Callable[[], Iterator[Entry]] = lambda: iter(())
+    evidence: dict[str, Any] = field(default_factory=dict)  # that was read along with it
 
     def __iter__(self) -> Iterator[Entry]:
         return chain(self.head, self._rest)
