@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from assembler.evidence.all_alignments import Steps, match_chances
 from assembler.evidence.family import Family, helix_energies, probabilities_of
 from assembler.evidence.rows import GAP, Codes, encode, has_data, identities, row_weights
 from assembler.folding.deadline import Deadline
@@ -104,31 +105,8 @@ def _structure_score(ours: Floats, match: Floats, theirs: Floats) -> Floats:
 
 
 def _posterior(scores: Floats) -> Floats:
-    """The chance of each match, over all alignments with affine gaps and cheap overhangs."""
-    before, after = _forward(scores), _forward(scores[::-1, ::-1])[::-1, ::-1]
-    rows, columns = (np.arange(size)[::-1] for size in scores.shape)
-    total = np.logaddexp.reduce(
-        before + _END_GAP * np.add.outer(rows, columns),
-        axis=None,
-        where=np.outer(rows, columns) == 0,
-        initial=-np.inf,
-    )
-    return np.asarray(np.exp(before + after - scores - total))
-
-
-def _forward(scores: Floats) -> Floats:
-    """The log weight of all alignments that end by matching two bases."""
-    steps = np.arange(scores.shape[1])
-    matched = np.empty_like(scores)
-    matched[0] = scores[0] + _END_GAP * steps
-    deleted, inserted = np.full((2, len(steps)), -np.inf)
-    for i in range(1, len(scores)):
-        last = matched[i - 1]
-        inserted[1:] = (np.logaddexp.accumulate(last - _EXTEND * steps) + _EXTEND * steps + _OPEN)[
-            :-1
-        ]
-        matched[i, 0] = _END_GAP * i
-        matched[i, 1:] = np.logaddexp(np.logaddexp(last, inserted), deleted)[:-1]
-        matched[i] += scores[i]
-        deleted = np.logaddexp(deleted + _EXTEND, last + _OPEN)
-    return matched
+    """With affine gaps and cheap overhangs."""
+    costs = (np.full(scores.shape[1] - 1, cost) for cost in (0, _OPEN, _EXTEND, _OPEN, _EXTEND, 0))
+    bases, positions = np.indices(scores.shape)
+    starting = np.where(bases * positions == 0, _END_GAP * (bases + positions), -np.inf)
+    return match_chances(scores, Steps._make([*costs, -np.inf]), starting)
