@@ -13,7 +13,7 @@ from assembler.exact.bound import BLOCK, Bound, Openings, row, tiling
 from assembler.exact.crossings import MAX_STEMS
 from assembler.exact.fragments import Library
 from assembler.exact.grammar import Chart
-from assembler.exact.prices import AFTER_3
+from assembler.exact.prices import AFTER_3, AFTER_5
 from assembler.exact.words import Word, new_word
 from assembler.folding.deadline import OutOfBudget
 from assembler.kernels.addresses import by_address
@@ -32,7 +32,7 @@ _FRAME = np.dtype([(name, np.int64) for name in (
     "cost",  # the fragments, and the gaps so far
     "overhead",  # the least that the knot as a whole adds, further stems apart
     "next_base", "next_arm", "next_fragment",  # where the loop over openings stands
-    "beyond", "bound", "arm_bound",  # the parts of the bound that those loops have fixed
+    "beyond", "bound", "arm_bound", "so_far",  # the parts of the bound that those loops have fixed
     "path", "earlier_path", "slot", "knots_before",  # for `memory`
 )])  # fmt: skip
 _PROGRESS = np.dtype(
@@ -106,19 +106,47 @@ def still_to_come(space: Space, assembly: Assembly, depth: int) -> int:
 
 
 @helper
+def to_come_with(space: Space, assembly: Assembly, depth: int, fragment: int) -> int:
+    """`still_to_come` once a fragment is opened, or INFINITE if its 3′ arm meets a reserved one."""
+    library, reserved, bound = space.library, assembly.reserved, space.bound
+    start3, stop3 = widen(library.start3[fragment]), widen(library.stop3[fragment])
+    start, left, total, is_placed = widen(library.stop5[fragment]), AFTER_5, 0, False
+    block = start // BLOCK
+    for k in range(assembly.frames[depth].open - 1, -1, -1):
+        if not is_placed and reserved[depth, k, STOP] > start3:
+            if reserved[depth, k, START] < stop3:
+                return INFINITE
+            total += tiling(bound, block, left, start, start3)
+            start, left, is_placed = stop3, AFTER_3, True
+        total += tiling(bound, block, left, start, reserved[depth, k, START])
+        start, left = reserved[depth, k, STOP], AFTER_3
+    if not is_placed:
+        total += tiling(bound, block, left, start, start3)
+        start = stop3
+    return total + _after_last(space, assembly, block, start)
+
+
+@helper
 def beyond_nearest(space: Space, assembly: Assembly, depth: int, block: int) -> int:
-    reserved, bound = assembly.reserved, space.bound
-    last = reserved[depth, 0, STOP]
+    reserved = assembly.reserved
+    total = _after_last(space, assembly, block, reserved[depth, 0, STOP])
+    for k in range(1, assembly.frames[depth].open):
+        total += tiling(
+            space.bound, block, AFTER_3, reserved[depth, k, STOP], reserved[depth, k - 1, START]
+        )
+    return total
+
+
+@helper
+def _after_last(space: Space, assembly: Assembly, block: int, last: int) -> int:
     if assembly.tail[block, last] == UNKNOWN:
-        origin = row(bound, block, AFTER_3, last)
-        costs, targets = bound.tilings[origin + last : origin + bound.width], assembly.target[last:]
+        origin = row(space.bound, block, AFTER_3, last)
+        costs, targets = (
+            space.bound.tilings[origin + last : origin + space.bound.width],
+            assembly.target[last:],
+        )
         least = np.int32(INFINITE)
         for stop in range(len(targets)):
             least = min(least, np.int32(costs[stop] - targets[stop]))
         assembly.tail[block, last] = least
-    total = widen(assembly.tail[block, last])
-    for k in range(1, assembly.frames[depth].open):
-        total += tiling(
-            bound, block, AFTER_3, reserved[depth, k, STOP], reserved[depth, k - 1, START]
-        )
-    return total
+    return widen(assembly.tail[block, last])

@@ -29,7 +29,7 @@ from assembler.exact.grammar import (
 from assembler.exact.prices import AFTER_3, AFTER_5, Pieces, flush_gain, stem_price
 from assembler.kernels.addresses import by_address
 from assembler.kernels.compiler import helper
-from assembler.kernels.molecule import Energies, Molecule, clip, widen
+from assembler.kernels.molecule import Energies, Indices, Molecule, clip, widen
 from energy.thermo.tables import IMPOSSIBLE, INFINITE, Integers
 
 BLOCK = 4
@@ -49,6 +49,7 @@ class Openings(NamedTuple):
 
     fragment: Energies
     arm: Energies  # the least over the fragments with this 5′ arm
+    arm_stop: Indices
     segment: Energies  # [a, b]: the cheapest tiling that starts with a 5′ arm
 
 
@@ -64,8 +65,13 @@ def new_bound(pieces: Pieces, width: int) -> Bound:
 
 
 def new_openings(library: Library, width: int) -> Openings:
-    sizes = len(library.energy), len(library.arm_first) - 1, (width, width)
-    return Openings(*(np.empty(size, np.int32) for size in sizes))
+    stops = library.stop5[library.arm_first[:-1]]
+    return Openings(
+        np.empty_like(library.energy),
+        np.empty_like(stops),
+        stops,
+        np.empty((width, width), np.int32),
+    )
 
 
 @helper

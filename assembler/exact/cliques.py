@@ -24,6 +24,7 @@ from assembler.exact.assembly import (
     beyond_nearest,
     overhead,
     still_to_come,
+    to_come_with,
 )
 from assembler.exact.bound import BLOCK, tiling
 from assembler.exact.grammar import GAP, KNOT, best, node
@@ -33,9 +34,9 @@ from assembler.exact.words import may_spell
 from assembler.kernels.compiler import helper
 from assembler.kernels.molecule import widen
 from energy.thermo import formulas
-from energy.thermo.tables import DEEP, INFINITE, SHALLOW
+from energy.thermo.tables import DEEP, SHALLOW
 
-_STEPS_PER_CALL = 100_000
+_STEPS_PER_CALL = 30_000
 
 
 @helper
@@ -95,34 +96,35 @@ def _next_opening(space: Space, assembly: Assembly, depth: int) -> int:
     library, openings, frame = space.library, space.openings, assembly.frames[depth]
     limit = assembly.reserved[depth, frame.open - 1, START]
     base, arm, fragment = frame.next_base, frame.next_arm, frame.next_fragment
+    paid, arm_bound, so_far = frame.bound, frame.arm_bound, frame.so_far
     while True:
-        while fragment < library.arm_first[arm + 1]:
-            fragment += 1
-            if frame.arm_bound + openings.fragment[fragment - 1] < 0:
-                frame.next_base, frame.next_arm, frame.next_fragment = base, arm, fragment
-                return int(fragment - 1)
-        arm += 1
-        while arm >= library.first_arm[base + 1]:
-            base += 1
-            if base + 2 > limit:
-                return -1
-            block = base // BLOCK
-            if base == frame.stop or base % BLOCK == 0:
-                frame.beyond = beyond_nearest(space, assembly, depth, block)
-            frame.bound = (
-                frame.cost
-                + frame.overhead
-                + best(space.chart, GAP, frame.stop, base)
-                + frame.beyond
-            )
-            arm = library.first_arm[base + (frame.bound + openings.segment[base, limit] >= 0)]
+        for candidate in range(fragment, library.arm_first[arm + 1]):
+            if arm_bound + openings.fragment[candidate] < 0 and (
+                so_far + library.energy[candidate] + to_come_with(space, assembly, depth, candidate)
+                < 0
+            ):
+                frame.next_base, frame.next_arm, frame.next_fragment = base, arm, candidate + 1
+                frame.bound, frame.arm_bound, frame.so_far = paid, arm_bound, so_far
+                return candidate
+        while True:
+            arm += 1
+            while arm >= library.first_arm[base + 1]:
+                base += 1
+                if base + 2 > limit:
+                    return -1
+                if base == frame.stop or base % BLOCK == 0:
+                    frame.beyond = beyond_nearest(space, assembly, depth, base // BLOCK)
+                so_far = frame.cost + frame.overhead + best(space.chart, GAP, frame.stop, base)
+                paid, so_far = so_far + frame.beyond, so_far + stem_price(space.molecule.tables)
+                arm = library.first_arm[base + (paid + openings.segment[base, limit] >= 0)]
+            stop = widen(openings.arm_stop[arm])
+            if stop > limit:  # and so do the later arms of this base
+                arm = library.first_arm[base + 1] - 1
+                continue
+            arm_bound = paid + tiling(space.bound, base // BLOCK, AFTER_5, stop, limit)
+            if arm_bound + openings.arm[arm] < 0:
+                break
         fragment = library.arm_first[arm]
-        stop = widen(library.stop5[fragment])
-        frame.arm_bound = INFINITE
-        if stop <= limit:
-            frame.arm_bound = frame.bound + tiling(space.bound, base // BLOCK, AFTER_5, stop, limit)
-        if stop > limit or frame.arm_bound + openings.arm[arm] >= 0:
-            fragment = library.arm_first[arm + 1]
 
 
 @helper
@@ -138,10 +140,8 @@ def _open(space: Space, assembly: Assembly, depth: int, fragment: int) -> int:
     for k in range(frame.open):
         if reserved[depth, k, START] >= stop3:
             later += 1
-        elif reserved[depth, k, STOP] <= start3:
-            crossed |= 1 << reserved[depth, k, STEM]
         else:
-            return 0
+            crossed |= 1 << reserved[depth, k, STEM]
     for k in range(frame.open):
         for field in range(3):
             reserved[depth + 1, k + (k >= later), field] = reserved[depth, k, field]

@@ -13,7 +13,7 @@ from energy.thermo.formulas import MAX_STEM_LOOP
 
 _COST = 7  # a row holds the place, two words of path, four of reserved arms, and then the cost
 _MOST_STEMS, _MOST_OPEN, _ARMS_PER_WORD = 15, 8, 15
-_MOST_SLOTS, _STEPS_PER_SLOT = 1 << 21, 4  # 128 MB
+_MOST_SLOTS, _STEPS_PER_SLOT = 1 << 21, 2  # 128 MB
 _PRIME = (1 << 31) - 1
 
 

@@ -160,7 +160,7 @@ def _run(
         extend_bound(space, pieces, tuning, i, progress.steps)
         progress.start -= 1
         # Tuning is not free on a large library, so it brings the next pause nearer.
-        pause -= len(space.library.energy) // 100
+        pause -= len(space.library.energy) // 300
     return True
 
 

@@ -21,14 +21,15 @@ from assembler.exact.fragments import Library
 from assembler.kernels.addresses import by_address
 from assembler.kernels.compiler import helper
 from assembler.kernels.molecule import Energies, Indices, Molecule
+from energy.thermo import formulas
 from energy.thermo.tables import INFINITE, Integers, Tables
 
 _START_PRICE = -40.0
-_FEWEST_STEPS, _MOST_STEPS = 16, 160
-_FRAGMENTS_PER_NODE = 20  # so many are priced in the time of one step of the search, or more
+_FEWEST_STEPS, _MOST_STEPS = 10, 160
+_FRAGMENTS_PER_NODE = 70  # so many are priced in the time of one step of the search, or more
 _FIRST_STEP, _STEP_DECAY = 60.0, 0.15
-_DRIFT = 0.1
-_TRIAL, _MEAN, _GRADIENT = range(3)
+_DRIFT, _EVIDENCE_SHARE = 0.15, 1.4
+_TRIAL, _MEAN, _GRADIENT, _EVIDENCE = range(4)
 AFTER_3, AFTER_5 = 0, 1  # the kind of arm on the left of a segment
 
 
@@ -50,7 +51,7 @@ class Pieces(NamedTuple):
 
 @by_address
 class Tuning(NamedTuple):
-    base_prices: NDArray[np.float64]  # [_TRIAL | _MEAN | _GRADIENT, base]
+    base_prices: NDArray[np.float64]  # [_TRIAL | _MEAN | _GRADIENT | _EVIDENCE, base]
     price_before: Integers  # [base]: running sum of the rounded base prices
     cheapest_with: Integers  # [5′ arm]: the fragment that sets its price
     suffix: Integers  # [AFTER_3 | AFTER_5, base]: the cheapest tiling from here to the end
@@ -77,7 +78,7 @@ def new_pieces(library: Library, width: int) -> tuple[Pieces, Tuning]:
         np.empty((width, width), np.int64),
     )
     tuning = Tuning(
-        np.full((3, width), _START_PRICE),
+        np.outer((_START_PRICE, _START_PRICE, 0, 0), np.ones(width)),
         np.zeros(width, np.int64),
         np.empty(arms5, np.int64),
         np.empty((2, width), np.int64),
@@ -111,6 +112,7 @@ def price_arms(
     affordable = (searched - tuning.searched[0]) * _FRAGMENTS_PER_NODE // (fragments + 1000)
     steps, tuning.searched[0] = min(_MOST_STEPS, max(_FEWEST_STEPS, affordable)), searched
     prices = tuning.base_prices
+    _price_evidence(molecule, prices[_EVIDENCE], start)
     for step in range(steps):
         _split_fragments(molecule, library, pieces, tuning, start, prices[_TRIAL])
         _tile_suffix(molecule, library, pieces, tuning, start)
@@ -128,6 +130,16 @@ def price_arms(
 
 
 @helper
+def _price_evidence(molecule: Molecule, prices: NDArray[np.float64], start: int) -> None:
+    """Give a base all that evidence offers it as a 3′ partner: the steps are too small for that."""
+    for partner in range(start, molecule.length if len(molecule.strand.pair_energies) else 0):
+        for base in range(partner, molecule.length):
+            if molecule.can_pair[partner, base]:
+                offer = _EVIDENCE_SHARE * formulas.pair_energy(molecule.strand, partner, base)
+                prices[base] = min(prices[base], offer)
+
+
+@helper
 def _split_fragments(
     molecule: Molecule,
     library: Library,
@@ -139,7 +151,7 @@ def _split_fragments(
     before = tuning.price_before
     before[start] = 0
     for base in range(start, molecule.length):
-        before[base + 1] = before[base] + int(prices[base])
+        before[base + 1] = before[base] + int(prices[base] + tuning.base_prices[_EVIDENCE, base])
     for arm3 in range(pieces.first_arm3[start], len(pieces.price3)):
         pieces.price3[arm3] = before[pieces.arm3_stop[arm3]] - before[pieces.arm3_start[arm3]]
     for arm in range(library.first_arm[start], len(pieces.price5)):

@@ -33,7 +33,7 @@ from energy.errors import collecting_warnings, warn
 from energy.thermo.tables import Floats, Integers, in_hundredths, thermal_energy
 
 FIRST_WINDOW, WINDOW_STEP = 5.0, 2.0
-_WORTH_SIEVING = 500_000  # the steps of a search about double with each kcal/mol of its window
+_WORTH_SIEVING = 150_000  # the steps of a search about double with each kcal/mol of its window
 MOST_LISTED = 100_000  # about 500 MB
 TOPOLOGY_SAMPLES, _FEWEST_SAMPLES = 2000, 200
 
