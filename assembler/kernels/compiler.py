@@ -22,6 +22,7 @@ from numba.extending import register_jitable
 
 import energy
 from assembler.folding.deadline import Compilation
+from assembler.folding.machine import cache_home
 from assembler.kernels.addresses import by_address
 from assembler.kernels.store import guard_cache
 from energy.thermo import formulas
@@ -69,12 +70,7 @@ def cache_folder() -> Path | None:
     digest = hashlib.sha256()
     for source in sorted(path for folder in _COMPILED_FOLDERS for path in folder.glob("*.py")):
         digest.update(source.read_bytes())
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    folder = Path(
-        numba.config.CACHE_DIR or home,
-        "genusfold",
-        f"numba-{numba.__version__}-{digest.hexdigest()[:16]}",
-    )
+    folder = cache_home() / f"numba-{numba.__version__}-{digest.hexdigest()[:16]}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
         if os.access(folder, os.W_OK):

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 
+from assembler.folding.machine import cores
 from assembler.request import check_request
 from assembler.running.cluster import open_cluster
-from assembler.studies.pools import cores, new_pool
+from assembler.studies.pools import new_pool
 from energy.errors import check_integer
 
 _MOST_JOBS = 1024

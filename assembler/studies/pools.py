@@ -29,10 +29,6 @@ class WorkerDied(BrokenExecutor):
         return "its worker process died twice, perhaps for lack of memory"
 
 
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def pool_size(jobs: int) -> int:
     return min(jobs, _MOST_WINDOWS_WORKERS) if sys.platform == "win32" else jobs
 

@@ -1,0 +1,1 @@
+"""A Stockholm file of families: its index, and the search of it. Private."""

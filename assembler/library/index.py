@@ -1,0 +1,189 @@
+"""The index of a library, in the cache under a hash of the file's content.
+
+It is built in a folder of its own and renamed when it is whole, so neither Ctrl-C nor a second run
+can leave half of one. Checksums find damage before HMMER reads a byte.
+"""
+
+import atexit
+import hashlib
+import json
+import os
+import shutil
+import sys
+import tempfile
+import threading
+import time
+import zlib
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from assembler.folding.deadline import Compilation
+from assembler.folding.machine import cache_home, cores
+from assembler.library.search import Library
+from assembler.library.seeds import Columns, build, check_library, name_of, read_blocks, seed_of
+from assembler.stockholm import Block
+from energy import InputError
+from energy.errors import warn
+
+_VERSION = 1  # of what `build` makes
+_MOST_WARNINGS, _IN_FLIGHT, _ABANDONED_SECONDS = 10, 64, 86_400
+_LOCK = threading.Lock()
+
+
+def open_library(path: str) -> Library:
+    """A process keeps it while the file stays as it is. No time limit counts this."""
+    start, before = time.monotonic(), Compilation.seconds
+    status = os.stat(path) if os.path.isfile(path) else None
+    with _LOCK:
+        library = _open(path, status and (status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+    Compilation.seconds = max(Compilation.seconds, before + time.monotonic() - start)
+    return library
+
+
+@lru_cache(maxsize=2)
+def _open(path: str, _: object) -> Library:
+    try:
+        check_library(path)
+        with open(path, "rb") as stream:
+            digest = hashlib.file_digest(stream, "sha256").hexdigest()[:32]
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    import pyhmmer
+
+    folder = cache_home() / "families" / f"{digest}-{_VERSION}-{pyhmmer.__version__}"
+    if (contents := _contents(folder)) is None:
+        folder, contents = _install(path, folder)
+    for note in contents["skipped"][:_MOST_WARNINGS]:
+        warn(f"{path}, {note}")
+    if len(contents["skipped"]) > _MOST_WARNINGS:
+        warn(f"{path}: {len(contents['skipped'])} families are skipped in all")
+    with pyhmmer.plan7.HMMPressedFile(folder / "profiles") as pressed:
+        profiles = pyhmmer.plan7.OptimizedProfileBlock(pyhmmer.easel.Alphabet.rna(), pressed)
+    with np.load(folder / "columns.npz") as stored:
+        arrays = [stored[name] for name in Columns._fields]
+    sizes = np.array(
+        [[rows * width, width, width, width - 1] for *_, rows, width in contents["families"]]
+    )
+    ends = sizes.cumsum(axis=0)
+
+    def columns(key: int) -> Columns:
+        codes, *others = (
+            whole[end - size : end]
+            for whole, size, end in zip(arrays, sizes[key], ends[key], strict=True)
+        )
+        return Columns(codes.reshape(-1, len(others[0])), *others)
+
+    return Library(profiles, [tuple(one[:2]) for one in contents["families"]], columns)
+
+
+def _contents(folder: Path) -> dict[str, Any] | None:
+    """None unless the index is there and undamaged."""
+    with suppress(OSError):
+        if (folder / "checksums").read_bytes() == _checksums(folder):
+            return dict(json.loads((folder / "contents.json").read_bytes()))
+    return None
+
+
+def _checksums(folder: Path) -> bytes:
+    sums = {}
+    for path in sorted(set(folder.iterdir()) - {folder / "checksums"}):
+        with path.open("rb") as stream:
+            sums[path.name] = 0
+            while chunk := stream.read(1 << 20):
+                sums[path.name] = zlib.crc32(chunk, sums[path.name])
+    return json.dumps(sums).encode()
+
+
+def _install(path: str, folder: Path) -> tuple[Path, dict[str, Any]]:
+    try:
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        draft = Path(tempfile.mkdtemp(".draft", dir=folder.parent))
+    except OSError as error:
+        warn(f"cannot write {folder.parent} ({error.strerror}), so every run indexes {path} anew")
+        atexit.register(shutil.rmtree, home := tempfile.mkdtemp(), ignore_errors=True)
+        return _install(path, Path(home, folder.name))
+    for old in folder.parent.glob("*.draft"):
+        with suppress(OSError):
+            if time.time() - old.stat().st_mtime > _ABANDONED_SECONDS:
+                shutil.rmtree(old)
+    try:
+        contents = _write(path, draft)
+        if _contents(folder) is None:  # else another run was quicker
+            shutil.rmtree(folder, ignore_errors=True)
+            try:
+                draft.rename(folder)
+            except OSError:
+                if _contents(folder) is None:
+                    raise
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+    return folder, contents
+
+
+def _write(path: str, folder: Path) -> dict[str, Any]:
+    from pyhmmer.hmmer import hmmpress
+
+    contents: dict[str, Any] = {"families": [], "skipped": []}
+    kept: list[Columns] = []
+
+    def profiles() -> Iterator[Any]:
+        for number, block, future in _built(path):
+            try:
+                accession, name, hmm, columns = future.result()
+            except ValueError as error:
+                contents["skipped"].append(
+                    f"line {block.end}: {name_of(block, number)} is skipped: {error}"
+                )
+                continue
+            hmm.name = str(len(kept))
+            contents["families"].append([accession, name, *columns.codes.shape])
+            kept.append(columns._replace(codes=columns.codes.ravel()))
+            yield hmm
+        if not kept:
+            raise InputError(
+                "; ".join([f"{path} holds no usable family", *contents["skipped"][:3]])
+            )
+
+    hmmpress(profiles(), folder / "profiles")
+    arrays: dict[str, Any] = dict(
+        zip(Columns._fields, map(np.concatenate, zip(*kept, strict=True)), strict=True)
+    )
+    np.savez(folder / "columns.npz", **arrays)
+    (folder / "contents.json").write_text(json.dumps(contents))
+    (folder / "checksums").write_bytes(_checksums(folder))
+    return contents
+
+
+def _built(path: str) -> Iterator[tuple[int, Block, Future[Any]]]:
+    """On threads, since HMMER lets go of Python's lock."""
+    from tqdm import tqdm
+
+    def make(block: Block, number: int) -> tuple[Any, ...]:
+        seed = seed_of(block, number)
+        return seed.accession, seed.name, *build(seed, number)
+
+    total = sum(block.is_whole for block in read_blocks(path)) if sys.stderr.isatty() else None
+    pool, waiting = ThreadPoolExecutor(cores()), deque[tuple[int, Block, Future[Any]]]()
+    try:
+        with tqdm(
+            read_blocks(path),
+            "indexing the families, once",
+            total,
+            leave=False,
+            disable=None,
+            delay=1,
+        ) as bar:
+            for number, block in enumerate(bar, 1):
+                waiting.append((number, block, pool.submit(make, block, number)))
+                if len(waiting) > _IN_FLIGHT:
+                    yield waiting.popleft()
+        yield from waiting
+    finally:
+        pool.shutdown(cancel_futures=True)
