@@ -15,6 +15,7 @@ from assembler.folding.results import Ensemble, Prediction
 from assembler.request import Request, check_request
 from energy import InputError
 from energy.errors import check_number
+from energy.files import FilePath
 from energy.thermo.model import ModelLike
 
 if TYPE_CHECKING:
@@ -33,6 +34,7 @@ def predict(
     probing: Mapping[str, Iterable[float]] | None = None,
     pair_energies: ArrayLike | None = None,
     pair_prior: ArrayLike | None = None,
+    families: FilePath | None = None,
     method: str = "auto",
     time_limit: float = DEFAULT_TIME_LIMIT,
     seed: int = 0,
@@ -49,7 +51,8 @@ def predict(
 
     Evidence adds an energy to each pair: `alignment` (aligned rows, one of them the sequence),
     `homologs` (unaligned), `probing` (reactivities by reagent: 1M7, 2A3 or DMS), `pair_energies`
-    (a matrix in kcal/mol) and `pair_prior` (a matrix of another program's probabilities).
+    (a matrix in kcal/mol), `pair_prior` (a matrix of another program's probabilities) and
+    `families` (a Stockholm file to look the RNA up in, such as Rfam.seed.gz).
 
     >>> predict("GGCGCGGCACCGUCCGCGGAACAAACGG", model="paper")
     <Prediction ..(((((..[[[[)))))......]]]] -12.58 kcal/mol, ABAB, exact, proven>
@@ -70,6 +73,7 @@ def boltzmann(
     probing: Mapping[str, Iterable[float]] | None = None,
     pair_energies: ArrayLike | None = None,
     pair_prior: ArrayLike | None = None,
+    families: FilePath | None = None,
     method: str = "auto",
     time_limit: float = DEFAULT_TIME_LIMIT,
     seed: int = 0,
@@ -97,6 +101,7 @@ def compatibility_graph(
     probing: Mapping[str, Iterable[float]] | None = None,
     pair_energies: ArrayLike | None = None,
     pair_prior: ArrayLike | None = None,
+    families: FilePath | None = None,
     window: float = 0.0,
 ) -> "nx.Graph":
     """Return the read-only graph whose cliques the exact search assembles into knots.

@@ -85,5 +85,9 @@ def check_request(keywords: dict[str, Any], *, ensemble: bool = False) -> Reques
                 f"knot is {knot!r}, but the monte-carlo method cannot keep to a topology"
             )
         knot, options = check_word(knot), replace(options, method=EXACT)
-    data = {name: value for name, value in given.items() if value is not None}
+    data = {
+        name: KINDS[name].prepare(value) if name in KINDS else value
+        for name, value in given.items()
+        if value is not None
+    }
     return Request(options, data, knot, ensemble)

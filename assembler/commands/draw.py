@@ -25,7 +25,7 @@ from energy.thermo.model import FIELDS
 
 _SHOWN_BY = {
     "reactivity": ("shape", "probing", "reagent"),
-    "covariation": ("alignment", "homologs"),
+    "covariation": ("alignment", "homologs", "families"),
 }
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from assembler.commands import flags
 from assembler.evidence.kinds import check_evidence, gather
+from assembler.evidence.known_families import moved_matches
 from assembler.formats.limits import STRUCTURES
 from assembler.formats.record import Record, sequence_of, structure_of
 from assembler.formats.writing import one_line
@@ -93,7 +94,8 @@ def _render(table: Table, request: Request, record: Record, structure: Structure
     fields |= {"admissible": score.admissible, "violations": score.violations}
     fields["terms"] = [vars(term) | {"positions": _positions(term)} for term in score.terms]
     return table.row(
-        fields | {"evidence": used} | provenance(model), violations="; ".join(score.violations)
+        fields | {"evidence": moved_matches(used, 1, 0)} | provenance(model),
+        violations="; ".join(score.violations),
     )
 
 

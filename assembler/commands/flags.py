@@ -3,7 +3,6 @@
 import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from assembler.evidence.kinds import KINDS
@@ -123,9 +122,6 @@ def request_from(
 ) -> Request:
     """All is checked before any record is folded."""
     keywords = given(arguments, (*OPTIONS, "knot", "constraint")) | {"model": model_from(arguments)}
-    request = check_request(keywords, ensemble=ensemble)
-    return (
-        replace(request, data=request.data | read_evidence(arguments, source))
-        if source
-        else request
+    return check_request(
+        keywords | (read_evidence(arguments, source) if source else {}), ensemble=ensemble
     )

@@ -29,7 +29,7 @@ class Steps(NamedTuple):
 
 
 def match_chances(scores: Floats, steps: Steps, starting: Floats) -> Floats:
-    """All are [base, position]. To end somewhere costs what it does to start at the mirror image."""
+    """All are [base, position]. An end costs what a start does at its mirror image."""
     before = _forward(scores, steps, starting)
     after = _forward(scores[::-1, ::-1], steps.backwards(), starting)[::-1, ::-1]
     whole = before + starting[::-1, ::-1]

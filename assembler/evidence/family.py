@@ -35,6 +35,7 @@ FEATURES = (
     "stacking",  # the energy of those stacks, in each row's own sequence
     "support",  # the root of its probability when each row folds alone, without knots
 )
+SHARE_AGAINST = 0.3
 _MOST_FOLDED = 24
 _FOLDING_BUDGET = 3e8  # in cubed lengths: a few seconds
 _FULL_DIVERGENCE = 0.2
@@ -134,8 +135,9 @@ def pair_features(family: Family, most: int) -> Floats:
 
 
 def capped_energies(features: Floats, weights: Floats, cap: float) -> Floats:
-    """A pair that the family does not share is often real, so it never pays more than `cap`."""
-    return np.asarray(np.minimum(cap, np.tensordot(weights, features, 1)))
+    """A pair that the family does not share is often real, so it pays a part, and at most `cap`."""
+    energies = np.tensordot(weights, features, 1)
+    return np.asarray(np.minimum(cap, np.minimum(energies, SHARE_AGAINST * energies)))
 
 
 def possible_pairs(codes: Codes) -> NDArray[np.bool_]:

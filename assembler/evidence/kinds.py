@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from assembler.evidence import matrices, probing
+from assembler.evidence import known_families, matrices, probing
 from assembler.evidence.related import weigh_rows
 from assembler.evidence.rows import check_rows
 from assembler.folding.evidence import Evidence
@@ -24,6 +24,7 @@ class Kind(NamedTuple):
     describe: Callable[[dict[str, Any]], str]  # from the sources that `weigh` gave
     weights: Callable[[Any], Iterable[str]] = lambda _: ()  # prefixes in `Model.evidence`
     story: str = ""  # kinds that tell the same one count as one together
+    prepare: Callable[[Any], Any] = lambda value: value  # once for all sequences
 
 
 def _rows(name: str, form: str, text: str) -> Kind:
@@ -48,6 +49,11 @@ KINDS = {
     ),
     "alignment": _rows("alignment", "alignment", "a trusted alignment with the sequence as a row"),
     "homologs": _rows("homologs", "sequences", "related sequences, which are aligned here"),
+    "families": Kind(
+        "path", "Stockholm alignments to look the RNA up in, such as Rfam.seed.gz",
+        known_families.check_path, known_families.weigh_families, known_families.describe_families,
+        lambda _: ["families"], prepare=known_families.prepare,
+    ),
     "shape": Kind(
         "profile", "reactivities for the Deigan term; --probing does better",
         lambda values, sequence: check_shape(values, len(sequence)), None,
@@ -75,14 +81,20 @@ def gather(sequence: str, model: Model, checked: Mapping[str, Any]) -> Evidence 
             f"the sequence has {len(sequence):,} nt, but evidence takes at most {MAX_LENGTH:,}"
         )
     found = {name: weigh(checked[name], sequence, model) for name, weigh in weighers.items()}
-    stories = [KINDS[name].story or name for name in found]
+    stories = [KINDS[name].story or name for name, one in found.items() if one.pair_energies.any()]
     energies = sum(
-        one.pair_energies / stories.count(story)
-        for one, story in zip(found.values(), stories, strict=True)
+        one.pair_energies / max(1, stories.count(KINDS[name].story or name))
+        for name, one in found.items()
     )
+
+    def first(part: str) -> Any:
+        return next(
+            (own for one in found.values() if (own := getattr(one, part)) is not None), None
+        )
+
+    sources = {name: one.sources for name, one in found.items()}
     return Evidence(
         np.clip(energies, -1000, 1000),
-        {name: one.sources for name, one in found.items()},
-        next((one.relatives for one in found.values() if one.relatives is not None), None),
-        next((one.reactivities for one in found.values() if one.reactivities is not None), None),
+        sources,
+        *map(first, ("relatives", "reactivities", "consensus")),
     )

@@ -19,7 +19,7 @@ from energy.thermo.tables import Floats
 HEAT = 2.0  # what survives this many kT is more often real
 _LEAST = 1e-3  # a pair below this in both sums gets no confidence
 _USUAL_LENGTH, _LONG, _LONGEST_FITTED = 75, 150, 400
-_MAPPED = ("alignment", "homologs", "probing")  # the strongest first
+_MAPPED = ("families", "alignment", "homologs", "probing")  # the strongest first
 Maps = dict[str, list[float]]
 
 
@@ -108,10 +108,13 @@ def map_name(problem: Problem) -> str | None:
 
 
 def _sources(problem: Problem) -> list[str]:
-    """A kind for each source: so `probing` once a reagent."""
+    """A kind for each source: so `probing` once a reagent, and a library only if it matches."""
     sources = problem.evidence.sources if problem.evidence else {}
     return ["shape"] * bool(problem.shape) + [
-        name for name, own in sources.items() for _ in (own if name == "probing" else [own])
+        name
+        for name, own in sources.items()
+        for _ in (own if name == "probing" else [own])
+        if own.get("matches") != []
     ]
 
 

@@ -18,6 +18,7 @@ class Evidence:
         None  # [row, base]: its base there, as a code; own row first
     )
     reactivities: Floats | None = None  # normalised, of the first reagent
+    consensus: tuple[Pair, ...] | None = None  # of the families that match, formable or not
 
     def rows_forming(self, helix: list[Pair]) -> int:
         """How many rows can form every pair of a helix."""

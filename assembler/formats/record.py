@@ -33,6 +33,7 @@ class Record:
     probing: Mapping[str, tuple[float, ...]] | None = field(default=None, repr=False, hash=False)
     pair_energies: tuple[tuple[float, ...], ...] | None = field(default=None, repr=False)
     pair_prior: tuple[tuple[float, ...], ...] | None = field(default=None, repr=False)
+    families: str | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         check_type("name", self.name, str)

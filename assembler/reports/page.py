@@ -58,7 +58,7 @@ def section(
         "yes" if best.proven else "no",
         summary.chance(ensemble.knot_confidence) if ensemble else "",
     )
-    title = escape(one_line(name))
+    title, offset = escape(one_line(name)), look.get("offset", 0)
     row = f'<tr><td><a href="#record-{number}">{title}</a></td>{_row(cells).removeprefix("<tr>")}'
     look = {"color": "confidence" if ensemble else None} | look
     layouts = (
@@ -82,7 +82,10 @@ def section(
         f" {note:>12}  {classify(one).label}"
         for one, energy, note in listed
     ]
-    settings = [*([summary.ensemble_state(ensemble)] if ensemble else []), *summary.inputs(best)]
+    settings = [
+        *([summary.ensemble_state(ensemble)] if ensemble else []),
+        *summary.inputs(best, offset),
+    ]
     settings += [
         f"Constraint: {marks}" for marks in [summary.settings_of(best)["constraint"]] if marks
     ]
@@ -91,7 +94,8 @@ def section(
         f'<section id="record-{number}"><h2>{title}</h2>',
         _paragraph(summary.verdict(result)),
         *pictures,
-        f"<h3>Helices</h3>{_table(summary.helix_table(result, look.get('offset', 0)))}",
+        f"<h3>Helices</h3>{_table(summary.helix_table(result, offset))}",
+        _paragraph(summary.lacking_lines(best, offset)),
         "<h3>Alternatives</h3><pre>" + escape("\n".join(lines)) + "</pre>",
         _table(summary.topology_table(ensemble)) if ensemble else "",
         f"<h3>Settings</h3>{_paragraph([*settings, summary.PROVEN])}</section>\n",

@@ -18,6 +18,7 @@ from assembler.folding.results import (
 from assembler.formats.alignments import Alignments, render_stockholm
 from assembler.formats.record import Record
 from assembler.formats.writing import render_record
+from assembler.reports.consensus import lacking_helices
 from assembler.reports.page import section
 from assembler.reports.summary import best_nested, helices_of, settings_of, split
 from assembler.reports.tables import ROW_FORMATS, Table, provenance, topology_fields
@@ -118,12 +119,14 @@ class Report:
         best, ensemble = split(result)
         nested = best_nested(best) if best.topology.knots else best.structure
         fields = best.to_dict() | {
-            "evidence": best.evidence,
+            "evidence": settings_of(best)["evidence"],
             "nested_structure": None if nested is None else str(nested),
             "helices": [helix._asdict() for helix in helices_of(result)],
             "settings": settings_of(best),
         }
         del fields["model"]
+        if "families" in best.evidence:
+            fields["lacking_helices"] = [helix._asdict() for helix in lacking_helices(best)]
         weights = {"ensemble": self._ensemble_fields(ensemble)} if ensemble else {}
         return fields | weights | provenance(best.model)
 

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from assembler.evidence.kinds import KINDS
+from assembler.evidence.known_families import moved_matches
 from assembler.folding.deadline import Deadline
 from assembler.folding.problem import EXACT
 from assembler.folding.results import Ensemble, Prediction, problem_of
 from assembler.formats.writing import LEAST_SAMPLED, percent, weight
+from assembler.reports.consensus import lacking_helices
 from energy import Model, Structure, Topology
 from energy.structures import diagram
 from energy.thermo.model import changed_terms
@@ -31,6 +33,7 @@ class Helix(NamedTuple):
     rows_forming: int | None
     rows: int | None
     covarying_pairs: int | None
+    in_consensus: bool | None  # whether a matched family has half of its pairs
 
 
 def split(result: Prediction | Ensemble) -> tuple[Prediction, Ensemble | None]:
@@ -41,7 +44,7 @@ def helices_of(result: Prediction | Ensemble, offset: int = 0) -> list[Helix]:
     best, ensemble = split(result)
     crossing = {pair for knot in diagram.knots(best.structure.pairs) for pair in knot}
     evidence = problem_of(best).evidence
-    found = []
+    found, consensus = [], evidence.consensus if evidence else None
     for helix in diagram.helices(best.structure.pairs):
         (i, j), (p, q), first = helix[0], helix[-1], offset + 1
         sure = float(np.mean([ensemble.confidence[pair] for pair in helix])) if ensemble else None
@@ -57,6 +60,7 @@ def helices_of(result: Prediction | Ensemble, offset: int = 0) -> list[Helix]:
                 helix[0] in crossing,
                 sure,
                 *support,
+                None if consensus is None else 2 * len(set(consensus) & set(helix)) >= len(helix),
             )
         )
     return found
@@ -80,8 +84,23 @@ def helix_table(result: Prediction | Ensemble, offset: int = 0) -> list[list[str
                 "rows forming it": f"{helix.rows_forming} of {helix.rows}",
                 "pairs covarying": str(helix.covarying_pairs),
             }
+        if helix.in_consensus is not None:
+            row["in consensus"] = "yes" if helix.in_consensus else "no"
         rows.append(row)
     return [list(rows[0]), *(list(row.values()) for row in rows)] if rows else []
+
+
+def lacking_lines(best: Prediction, offset: int = 0) -> list[str]:
+    lines = [
+        "{}-{} with {}-{}: ".format(*one.five_prime, *one.three_prime)
+        + (
+            f"forbidden: {one.forbidden}"
+            if one.forbidden
+            else "allowed, but the fold is better without it"
+        )
+        for one in lacking_helices(best, offset)
+    ]
+    return ["Consensus helices that this fold lacks", *lines] if lines else []
 
 
 def best_nested(best: Prediction) -> Structure | None:
@@ -106,7 +125,7 @@ def settings_of(best: Prediction) -> dict[str, Any]:
         "changed_terms": {key: _term(best.model, key) for key in changed if key != "temperature"},
         "constraint": problem.constraint,
         "max_genus": problem.max_genus,
-        "evidence": best.evidence,
+        "evidence": moved_matches(best.evidence, 1, 0),
     }
 
 
@@ -148,7 +167,7 @@ def verdict(result: Prediction | Ensemble) -> list[str]:
     return lines
 
 
-def inputs(best: Prediction) -> list[str]:
+def inputs(best: Prediction, offset: int = 0) -> list[str]:
     """What went in."""
     settings = settings_of(best)
     parts = [f"{settings['model']} model", f"{settings['temperature']:g} °C"]
@@ -160,7 +179,7 @@ def inputs(best: Prediction) -> list[str]:
     ]
     lines = [f"Input: {', '.join(parts)}"]
     if best.evidence:
-        lines.append(f"Evidence: {describe_evidence(best.evidence)}")
+        lines.append(f"Evidence: {describe_evidence(moved_matches(best.evidence, offset, offset))}")
         lines.append(
             f"Of the energy, {best.evidence_energy:.2f} kcal/mol is evidence and "
             f"{best.energy - best.evidence_energy:.2f} the model's own."

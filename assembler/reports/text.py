@@ -23,15 +23,16 @@ def describe(
     yield from summary.verdict(result)
     yield ""
     yield from _structures(result, ranked, samples, offset)
-    for table in (
-        summary.helix_table(result, offset),
-        summary.topology_table(ensemble) if ensemble else [],
+    for lines in (
+        list(aligned(summary.helix_table(result, offset))),
+        summary.lacking_lines(best, offset),
+        list(aligned(summary.topology_table(ensemble))) if ensemble else [],
     ):
-        yield from ("", *aligned(table)) if table else ()
+        yield from ("", *lines) if lines else ()
     yield ""
     if ensemble:
         yield summary.ensemble_state(ensemble)
-    yield from summary.inputs(best)
+    yield from summary.inputs(best, offset)
     if best.proven:
         yield summary.PROVEN if ensemble else summary.PROVEN.partition(";")[0] + "."
 
