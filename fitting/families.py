@@ -17,7 +17,8 @@ import numpy as np
 from scipy import optimize, sparse
 
 from assembler import compare, read
-from assembler.evidence.family import FEATURES, capped_energies
+from assembler.evidence import known_families
+from assembler.evidence.family import FEATURES, SHARE_AGAINST, capped_energies
 from assembler.evidence.related import features_of
 from assembler.exact.solve import solve
 from assembler.folding.deadline import Deadline
@@ -39,16 +40,21 @@ class Terms(NamedTuple):
 
 
 TERMS = {
-    "alignment": Terms((*FEATURES, "cap"), (0.0, 2.0, 1.5, 0.5, -1.5, -0.5, 1.0, 0.0, 0.4), 0.1),
-    "homologs": Terms((*FEATURES, "cap"), (-0.3, 2.0, 1.5, 0.5, -1.5, -0.3, 0.45, 0.3, 0.4), 0.3),
+    "alignment": Terms((*FEATURES, "cap"), (0.0, 2.0, 1.5, 0.5, -1.5, -0.5, 1.0, 0.0, 0.8), 0.03),
+    "homologs": Terms((*FEATURES, "cap"), (-0.3, 2.0, 1.5, 0.5, -1.5, -0.3, 0.45, 0.3, 0.8), 0.03),
+    "families": Terms(
+        (*known_families.FEATURES, "cap"),
+        (0.0, 1.5, 1.0, 0.3, -1.0, -0.3, -1.0, -0.5, -3.0, 0.3, 0.8),
+        0.03,
+    ),
 }
 # A consensus omits real pairs, and many users have only a few rows.
 CONSENSUS, FEW = "consensus", "few rows"
-_SET_WEIGHT, _FEW_ROWS = {CONSENSUS: 0.5, FEW: 0.15}, 4
+_SET_WEIGHT, _FEW_ROWS = {CONSENSUS: 0.5, "rfam": 0.3, FEW: 0.15}, 4
 _ROUNDS, _SHAKES, _JITTER = 2, 3, 0.6
-_REWARD, _MARGIN, _SOFTNESS = 80.0, 15.0, 3.0
+_REWARD, _MARGIN, _SOFTNESS = 40.0, 8.0, 1.5
 _PAUSES = 25
-_HIGHEST_CAP = 0.6  # kcal/mol; beyond it, an RNA's own helices are lost
+_HIGHEST_CAP = 1.0  # kcal/mol; beyond it, an RNA's own helices are lost
 
 
 @dataclass(frozen=True)
@@ -134,7 +140,10 @@ def fitted(kind: str, pools: Sequence[Pool]) -> Floats:
         energies = capped_energies(table, weights[:-1], weights[-1])
         value, slopes = by_pair(energies)
         is_capped = energies >= weights[-1]
-        gradient = np.append(table @ (slopes * ~is_capped), slopes @ is_capped)
+        gradient = np.append(
+            table @ (slopes * ~is_capped * np.where(energies > 0, SHARE_AGAINST, 1)),
+            slopes @ is_capped,
+        )
         return value + prior * ((weights - start) ** 2).sum(), gradient + 2 * prior * (
             weights - start
         )

@@ -8,8 +8,9 @@ from assembler.folding.confidence import Maps
 from energy import Model
 from energy.thermo.tables import Floats
 from fitting.calibration import NO_EVIDENCE, fit_maps, observe, plot_reliability, report_calibration
-from fitting.evidence import Trial, fit_evidence, read_pools, report_evidence
+from fitting.evidence import DISTANT, Trial, fit_evidence, read_pools, report_evidence
 from fitting.families import CONSENSUS, FEW
+from fitting.library import MADE_FROM_IT
 from fitting.references import LONG, TRAINING, read_references
 
 _LONGEST = 400
@@ -24,7 +25,7 @@ def fit_trust(
         for one in read_references(folder)
         if one.set != TRAINING and len(one.sequence) <= _LONGEST
     ]
-    pools = read_pools(folder, executor)
+    pools = read_pools(folder, references, executor)
     fitted, curves = {}, dict[str, Floats]()
     for name, model in models.items():
         trials: list[Trial] = []
@@ -42,7 +43,12 @@ def fit_trust(
             for one in references
         ]
         # A consensus leaves real pairs out, so it cannot say how often a pair is real.
-        real = [one for one in trials if one.reference.set not in (CONSENSUS, FEW)]
+        left_out = CONSENSUS, FEW, LONG, MADE_FROM_IT
+        real = [
+            one
+            for one in trials
+            if one.is_helped and one.kind != DISTANT and one.reference.set not in left_out
+        ]
         observed = observe([*alone, *real], executor)
         fitted[name] = model, fit_maps(observed)
         found = report_calibration(name, observed)
