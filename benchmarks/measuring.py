@@ -6,10 +6,13 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
+from assembler import read
+from assembler.formats.record import sequence_of
 from fitting.running import warm_up
 
 Result = TypeVar("Result")
@@ -36,3 +39,21 @@ def with_peak_memory(function: Callable[..., Result], *arguments: Any) -> tuple[
 
 def random_rna(rng: np.random.Generator, length: int, gc: float = 0.5) -> str:
     return "".join(rng.choice(list("GCAU"), length, p=np.array([gc, gc, 1 - gc, 1 - gc]) / 2))
+
+
+def genome_in(folder: Path) -> str | None:
+    """It is looked for in `formats/genbank` beside the references."""
+    path = next(folder.parent.glob("formats/genbank/*.gb"), None)
+    return path and sequence_of(next(read(path)))
+
+
+def ordinary_set(folder: Path) -> list[str]:
+    """149-mers with no dominant fold: 20 windows of a genome, and 20 each of 50% and 65% G+C."""
+    rng, genome = np.random.default_rng(0), genome_in(folder)
+    randoms = [random_rna(rng, 149, gc) for gc in (0.5, 0.65) for _ in range(20)]
+    return (
+        [genome[start : start + 149] for start in rng.integers(len(genome) - 149, size=20)]
+        + randoms
+        if genome
+        else randoms
+    )

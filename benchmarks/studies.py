@@ -1,4 +1,4 @@
-"""Scans, mutants and designs. A genome is looked for in `formats/genbank` beside the references."""
+"""Scans, mutants and designs."""
 
 import random
 from argparse import Namespace
@@ -8,13 +8,12 @@ from itertools import pairwise, repeat
 
 import numpy as np
 
-from assembler import mutants, predict, read, scan
+from assembler import mutants, predict, scan
 from assembler.folding.deadline import Deadline
-from assembler.formats.record import sequence_of
 from assembler.studies.designing import DEFAULT_GC, Walk
 from assembler.studies.scanning import span_of
 from assembler.studies.significance import in_background, knot_features, make_up
-from benchmarks.measuring import random_rna, timed
+from benchmarks.measuring import genome_in, random_rna, timed
 from energy import InputError, Model, evaluate
 from fitting import knots
 from fitting.folds import assign_folds
@@ -38,11 +37,9 @@ def shuffled(sequence: str, rng: random.Random) -> str:
 
 
 def genome(arguments: Namespace) -> None:
-    path = next(arguments.folder.parent.glob("formats/genbank/*.gb"), None)
-    if path is None:
+    if (sequence := genome_in(arguments.folder)) is None:
         print("\nThere is no genome to scan")
         return
-    sequence = sequence_of(next(read(path)))
     warm_up()
     with ProcessPoolExecutor() as executor:
         hits, seconds = timed(lambda: list(scan(sequence, rank="score", executor=executor)))
