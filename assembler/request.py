@@ -15,6 +15,7 @@ from assembler.folding.problem import (
     check_problem,
 )
 from assembler.folding.results import Ensemble, Prediction
+from assembler.formats.profile import Reactivities
 from assembler.formats.record import Record, data_of, sequence_of
 from energy import InputError
 from energy.errors import check_choice
@@ -41,7 +42,7 @@ class Request:
                     f"{name} is given both by the record and as an option, but only one can apply"
                 )
             own[name] = {**own[name], **self.data[name]}
-        return self.data | own
+        return {name: _named(value, record.name) for name, value in (self.data | own).items()}
 
     def problem(self, rna: Record | str) -> Problem:
         sequence, data = (
@@ -63,6 +64,13 @@ class Request:
         if self.ensemble:
             return methods.ensemble_of(problem, deadline)
         return methods.best_of(problem, deadline, self.knot)
+
+
+def _named(value: Any, name: str) -> Any:
+    """A file may hold a profile for each transcript."""
+    if isinstance(value, dict):
+        return {key: _named(member, name) for key, member in value.items()}
+    return value.for_name(name) if isinstance(value, Reactivities) else value
 
 
 def check_request(keywords: dict[str, Any], *, ensemble: bool = False) -> Request:

@@ -60,6 +60,9 @@ def merge_layers(layers: Layers) -> Structure | None:
     """In WUSS the kinds of bracket show depth. They nest, so they pair up as they do elsewhere."""
     merged = None
     for tag, pieces in sorted(layers.items()):
+        if re.search(r"(?i)(?<![a-z])alt(ernat\w*)?(?![a-z])", tag):
+            warn(f"{tag} is a rival fold, so its pairs are left out")
+            continue
         try:
             layer = Structure.parse("".join(line.text for line in pieces))
         except InputError as error:

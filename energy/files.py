@@ -22,6 +22,16 @@ FilePath = str | os.PathLike[str]
 _NOT_UTF_8 = re.compile("[\udc80-\udcff]+")
 # What copying from a terminal or a web page brings along: colour codes and code fences.
 _DECORATION = re.compile(r"\x1b\[[0-9;]*m|^```\w*\s*$")
+_NOT_TEXT = {
+    b"PK\x03\x04": "a workbook or another zip file; save the sheet as CSV, or unpack it",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook or a Word file; save it as CSV or plain text",
+    b"%PDF-": "a PDF; copy its text into a plain file",
+    (
+        b"BZh9",
+        b"\xfd7zXZ",
+        b"\x28\xb5\x2f\xfd",
+    ): "packed with bzip2, xz or zstd; unpack it, or use gzip",
+}
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -59,6 +69,9 @@ def text_lines(path: FilePath, longest: int = sys.maxsize) -> Iterator[str]:
             )
             if raw.peek(2)[:2] == b"\x1f\x8b":
                 raw = opened.enter_context(gzip.open(raw))
+            for sign, advice in _NOT_TEXT.items():
+                if raw.peek(8).startswith(sign):
+                    raise InputError(f"{source_name(path)} is not a text file, but {advice}")
             encoding = _encoding(raw.peek(64)[:64])
             errors = "surrogateescape" if encoding == "utf-8" else "strict"
             text = io.TextIOWrapper(raw, encoding, errors)

@@ -13,7 +13,7 @@ from assembler.formats.writing import one_line
 from assembler.reports.summary import describe_topology
 from assembler.reports.tables import ROW_FORMATS, Table, topology_fields
 from assembler.reports.text import as_lines
-from assembler.running.inputs import open_input, typed_structure
+from assembler.running.inputs import BESIDE_STRUCTURE, open_input, typed_structure
 from assembler.running.outputs import open_output
 from assembler.running.records import serve
 from assembler.studies.census import crossing_penalty
@@ -34,7 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> bool:
     entries = chain.from_iterable(
-        open_input(source, STRUCTURES, typed_structure, arguments.input_format)
+        open_input(source, STRUCTURES, typed_structure, arguments.input_format, BESIDE_STRUCTURE)
         for source in arguments.inputs
     )
     table, census = (

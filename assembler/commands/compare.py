@@ -10,7 +10,7 @@ from assembler.formats.limits import STRUCTURES
 from assembler.formats.record import Record
 from assembler.formats.writing import one_line
 from assembler.reports.tables import ROW_FORMATS, Table
-from assembler.running.inputs import open_input, typed_structure
+from assembler.running.inputs import BESIDE_STRUCTURE, open_input, typed_structure
 from assembler.running.messages import say
 from assembler.running.outputs import open_output
 from assembler.running.records import serve
@@ -36,8 +36,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> bool:
-    source = open_input(arguments.predicted, STRUCTURES, typed_structure, arguments.input_format)
-    references = References(open_input(arguments.reference, STRUCTURES, typed_structure))
+    source = open_input(
+        arguments.predicted, STRUCTURES, typed_structure, arguments.input_format, BESIDE_STRUCTURE
+    )
+    references = References(
+        open_input(arguments.reference, STRUCTURES, typed_structure, None, BESIDE_STRUCTURE)
+    )
     table = Table(arguments.format, _COLUMNS, _TEXT_HEADING)
     totals: Counter[Any] = Counter()
 

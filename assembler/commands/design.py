@@ -11,7 +11,7 @@ from assembler.formats.limits import Limit
 from assembler.formats.record import Record, structure_of
 from assembler.formats.writing import render_record
 from assembler.reports.tables import ROW_FORMATS, Table, provenance
-from assembler.running.inputs import open_input, typed_structure
+from assembler.running.inputs import BESIDE_STRUCTURE, open_input, typed_structure
 from assembler.running.messages import progress
 from assembler.running.outputs import open_output
 from assembler.running.records import serve
@@ -54,7 +54,11 @@ def run(arguments: Namespace) -> bool:
     )
     settings: dict[str, Any] = {"model": options.model, "gc": _gc(arguments.gc)}
     source = open_input(
-        arguments.input, Limit(MAX_LENGTH[EXACT]), typed_structure, arguments.input_format
+        arguments.input,
+        Limit(MAX_LENGTH[EXACT]),
+        typed_structure,
+        arguments.input_format,
+        BESIDE_STRUCTURE,
     )
     unsolved = []
     with (

@@ -48,7 +48,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> bool:
-    source = open_input(arguments.input, STRUCTURES, typed_sequence, arguments.input_format)
+    source = open_input(
+        arguments.input, STRUCTURES, typed_sequence, arguments.input_format, ("constraint",)
+    )
     request, table = flags.request_from(arguments, source), Table(arguments.format, _COLUMNS)
     typed = None if arguments.structure is None else Structure.parse(arguments.structure)
 

@@ -94,7 +94,9 @@ def run(arguments: Namespace) -> bool:
     windows = Windows(arguments.width, arguments.step, arguments.both_strands)
     rank = arguments.rank or ("score" if arguments.format == "text" else "gain")
     limit = None if arguments.limit is None else check_integer("--limit", arguments.limit)
-    source = open_input(arguments.input, _LIMIT, typed_sequence, arguments.input_format)
+    source = open_input(
+        arguments.input, _LIMIT, typed_sequence, arguments.input_format, ("structure",)
+    )
     request = flags.request_from(arguments, source)
     bases = sum(len(entry.record.sequence or "") for entry in source.head if entry.record)
     with (

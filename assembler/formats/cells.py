@@ -4,11 +4,12 @@ import csv
 import math
 import re
 
+from assembler.evidence.probing import KIN_OF_1M7
 from energy import InputError
 from energy.thermo.tables import NO_DATA_BELOW
 
 _NO_DATA = {"na", "n/a", "#n/a", "nan", "-nan", "none", "null", "-", ""}
-_REAGENTS = {"DMS": "dms", "2A3": "2a3", "1M7": "1m7|1m6|nmia|nai|fai|bzcn|5nia"}
+_REAGENTS = {"DMS": "dms", "2A3": "2a3", "1M7": "|".join(("1M7", *KIN_OF_1M7)).lower()}
 
 
 def split_cells(text: str, delimiter: str | None = None) -> list[str]:
@@ -63,3 +64,8 @@ def reagent_in(text: str) -> str | None:
         if re.search(f"(?<![a-z])({names})(?![a-z])|^({names})(map|react)", text.lower())
     ]
     return named[0] if len(named) == 1 else None
+
+
+def reagent_named(text: str) -> str | None:
+    """Where a reagent is asked for, SHAPE is one. As a heading it only means reactivities."""
+    return reagent_in(text) or ("1M7" if heading_key(text) == "shape" else None)

@@ -1,5 +1,6 @@
 """Reactivities as a table with a row for each base, ShapeMapper's included, or as values alone."""
 
+import math
 import re
 from collections.abc import Iterator
 from itertools import pairwise
@@ -34,6 +35,8 @@ _LIKELY_VALUE = re.compile(
 )
 _ERROR = re.compile(r".*(err|std|sd$|se$)")
 _LONGEST_ROW = 4
+_SPARE_ROWS, _WIDEST_CELL = 200, 50
+_COVERAGE = ("informative", "unambiguous", "covered", "coverage")  # SEISMIC-RNA's, below `Mutated`
 
 
 class _Row(NamedTuple):
@@ -52,14 +55,14 @@ def recognises(head: list[str]) -> bool:
     ]
     is_measured = any(
         re.fullmatch(r"-?\d+[.,]\d+|nan|-999", cell) for cells in has_base for cell in cells
-    )
+    ) or any("mutated" in map(heading_key, cells) for cells in rows[:3])
     has_words = any(len(cell) > 1 and not is_value(cell) for cells in has_base for cell in cells)
     is_ct = all(len(cells) > 4 and cells[2] == str(k) for k, cells in enumerate(has_base[:5]))
     return is_measured and not has_words and not is_ct and 2 * len(has_base) > len(rows)
 
 
-def parse(lines: Lines, source: str = "") -> Iterator[Reactivities]:
-    texts = [line for line in lines if line.text.strip()]
+def parse(lines: Lines, source: str = "", length: float = math.inf) -> Iterator[Reactivities]:
+    texts = list(_filled(lines, length))
     data = [line for line in texts if not is_comment(line.text)]
     if _has_decimal_commas([line.text.strip() for line in data]):
         rows = [_Row(number, [text.strip()]) for number, text in data]
@@ -92,6 +95,19 @@ def parse(lines: Lines, source: str = "") -> Iterator[Reactivities]:
         yield _read_table(rows, header, source)
 
 
+def _filled(lines: Lines, length: float) -> Lines:
+    """A file for a far longer RNA is refused before it is all read."""
+    count = 0
+    for line in lines:
+        count += bool(line.text.strip(' \t,;"')) and not is_comment(line.text)
+        if count > length + _SPARE_ROWS or len(line.text) > _WIDEST_CELL * (length + _SPARE_ROWS):
+            raise LineError(
+                line.number, f"the values go on far beyond the sequence's {length:,} bases"
+            )
+        if line.text.strip():
+            yield line
+
+
 def _read_table(rows: list[_Row], header: list[str], source: str) -> Reactivities:
     width = max(len(row.cells) for row in rows)
     if len(header) == width - 1 and all(len(row.cells) == width and row.cells[-1] for row in rows):
@@ -101,10 +117,25 @@ def _read_table(rows: list[_Row], header: list[str], source: str) -> Reactivitie
     base = next(
         (k for k in filled if 2 * sum(_is_base(row.cell(k)) for row in rows) > len(rows)), None
     )
-    numeric = [k for k in filled if k != base]
+    # A column of labels, such as the e1 of bpp2seq, holds no values.
+    numeric = [
+        k
+        for k in filled
+        if k != base
+        and (
+            header[k] or any(is_value(row.cell(k)) for row in rows) or k in filled[:1] + filled[-1:]
+        )
+    ]
     position, counters = _position_column(rows, header, numeric, has_base=base is not None)
-    value = _value_column(
-        rows[0].line, header, [k for k in numeric if k not in counters], base, width
+    coverage = next((header.index(name) for name in _COVERAGE if name in header), None)
+    if "mutated" not in header or set(header) & set(_VALUES):
+        coverage = None
+    value = (
+        header.index("mutated")
+        if coverage is not None
+        else _value_column(
+            rows[0].line, header, [k for k in numeric if k not in counters], base, width
+        )
     )
     found: Rows = {}
     for order, row in enumerate(rows, 1):
@@ -112,11 +143,19 @@ def _read_table(rows: list[_Row], header: list[str], source: str) -> Reactivitie
         if number in found:
             raise LineError(row.line, f"position {number} comes twice, but may have only one row")
         letter = "" if base is None else row.cell(base).upper().replace("T", "U").replace("X", "N")
-        found[number] = row.line, letter or None, _value(row.line, row.cell(value))
-    letters = [found.get(k, (0, None, 0))[1] or "" for k in range(1, len(found) + 1)]
-    sequence = "".join(letters) if all(letters) else None
+        reads = 1 if coverage is None else _value(row.line, row.cell(coverage))
+        found[number] = (
+            row.line,
+            letter or None,
+            _value(row.line, row.cell(value)) / (reads or math.nan),
+        )
+    first = min(found)
+    letters = [found.get(k, (0, None, 0))[1] or "" for k in range(first, first + len(found))]
+    bases = "".join(letters) if all(letters) else ""
+    if first > 1:
+        return Reactivities(source, found, reagent=reagent_in(header[value]), region=bases)
     is_whole = position is None or "normprofile" in header
-    return Reactivities(source, found, sequence, reagent_in(header[value]), is_whole=is_whole)
+    return Reactivities(source, found, bases or None, reagent_in(header[value]), is_whole=is_whole)
 
 
 def _position_column(

@@ -27,6 +27,8 @@ class Draft(NamedTuple):
     aligned: Sequence[Line] = ()  # the sequence as written, gaps included
     reagent: str | None = None  # of the record's reactivities, if the file names it
     block: Any = None  # the same object for all rows of one alignment
+    build_without: Callable[[str, tuple[str, ...]], Record] | None = None  # some of its columns
+    version: str = ""  # its accession with its version, as genome tools name it
 
 
 class Format(NamedTuple):

@@ -19,6 +19,7 @@ from assembler.formats.drafts import (
     ungapped_record,
 )
 from assembler.formats.lines import (
+    LOCARNA_LINE,
     ONLY_MARKS,
     is_constraint,
     is_lettered_structure,
@@ -46,6 +47,7 @@ class _Block:
     is_titled: bool = False
     sequence: list[Line] = field(default_factory=list)
     structure: list[Line] = field(default_factory=list)
+    constraint: str = ""
     columns: int = 0  # of the sequence so far
     marks: int = 0  # of the structure so far
     follows: bool = False  # whether it is a further structure under the last one
@@ -73,6 +75,10 @@ class _Block:
             raise LineError(self.structure[0].number, str(error)) from None
 
     def build(self, name: str) -> Record:
+        record = self._record(name)
+        return replace(record, constraint=self.constraint) if self.constraint else record
+
+    def _record(self, name: str) -> Record:
         if not self.structure:
             return ungapped_record(name, self.bases, None)
         marks = "".join(line.text for line in self.structure)
@@ -208,7 +214,11 @@ def _parse_blocks(lines: Lines, *, wrapped: bool, are_rows: bool = False) -> Ite
         goes_on = 0 < block.marks < block.columns and _fits_structure(text, block)
         if not text:
             continue
-        if goes_on:
+        if block.sequence and (tagged := LOCARNA_LINE.fullmatch(text)):
+            block.constraint += tagged[1] * (tagged[2] == "S")
+            if tagged[2] == "FS":
+                block.add_structure(Line(line.number, tagged[1]))
+        elif goes_on:
             block.add_structure(line)
         elif are_rows and not block.structure and block.columns < width and _ROW.fullmatch(text):
             block.add_sequence(line)

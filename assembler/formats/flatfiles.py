@@ -25,15 +25,18 @@ def recognises(format: str, head: list[str]) -> bool:
 
 
 def parse(format: str, lines: Lines) -> Iterator[Draft]:
-    start, name, announced = 0, "", 0
+    start, name, announced, version = 0, "", 0, ""
     bases: list[str] | None = None
     for number, text in lines:
         if first := _FIRST_LINE[format].match(text):
             if start:
                 yield refused(start, name, "the entry is cut short: a whole one ends with //")
             start, name, announced, bases = number, first[1], int(first[2] or 0), None
+            version = f"{name}.{own[1]}" if (own := re.search(r"; SV (\d+);", text)) else ""
+        elif own := re.match(r"(?:VERSION|SV)\s+(\S+)", text):
+            version = own[1]
         elif start and text.strip() == "//":
-            yield Draft(start, name, partial(_build, format, bases, announced))
+            yield Draft(start, name, partial(_build, format, bases, announced), version=version)
             start = 0
         elif start and text.startswith(_BEFORE_BASES[format]):
             bases = []

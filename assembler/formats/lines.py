@@ -8,6 +8,7 @@ _TRAILING_ENERGY = re.compile(
     r"(?<!\s)\s+[(\[{]?\s{0,9}[-+−]?(?:\d+[.,]?\d*|inf)\b.*$|\(\s*[-+]?\d+\.\d+\)\s*$"
 )
 ONLY_MARKS = re.compile(r"[-.,:_~+&()\[\]{}<>A-Za-z]+")
+LOCARNA_LINE = re.compile(r"(\S+)\s+#(S|FS|A?\d+)")  # a constraint, a structure or anchors
 _NUCLEOTIDES = frozenset(BASES + AMBIGUOUS + "T")
 
 

@@ -1,4 +1,4 @@
-"""A value for each pair: a square matrix, rows of `i j value`, or an RNAstructure dot plot."""
+"""A value for each pair: a square matrix, rows of `i j value`, or a dot plot."""
 
 import re
 import unicodedata
@@ -7,13 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from assembler.formats.cells import heading_key, split_cells
-from assembler.formats.drafts import is_comment
+from assembler.formats.drafts import is_comment, peek
 from assembler.formats.limits import Limit, Meter
 from energy import InputError
-from energy.files import FilePath, source_name
+from energy.files import FilePath, Lines, source_name
+from energy.sequence import BASES
 from energy.thermo.tables import Floats
 
 _LIMIT = Limit(10_000_000)  # room for every pair of the longest sequence
+_LONGEST = 3000
+_BOX = re.compile(r"(?:.* hsb)?\s*(\d+)\s+(\d+)\s+(\d\S*)\s+ubox\s*")
 _LOGARITHM = re.compile(r"-\s*log\s*10", re.IGNORECASE)
 _HEADINGS = ("i",), ("j",), ("p", "prob", "probability", "energy", "value")
 
@@ -24,6 +27,14 @@ class PairTable:
     rows: list[tuple[int, list[float]]]  # with their line
     is_logarithmic: bool
     length: int | None  # if the file states it
+    holds_probabilities: bool = False  # as the file says
+    sequence: str = ""
+
+    @property
+    def might_hold_probabilities(self) -> bool:
+        is_list = all(len(values) == 3 for _, values in self.rows)
+        values = [value for _, row in self.rows for value in row[2 * is_list :]]
+        return bool(values) and min(values) >= 0 and 0 < max(values) <= 1
 
     def for_sequence(self, sequence: str) -> Floats:
         """A symmetric matrix, or the file's own. Pairs without a row get 0."""
@@ -31,6 +42,16 @@ class PairTable:
         if self.length not in (None, length):
             raise InputError(
                 f"{self.source} is for {self.length} bases, but the sequence has {length}"
+            )
+        for position, (theirs, ours) in enumerate(zip(self.sequence, sequence, strict=False), 1):
+            if theirs != ours and {theirs, ours} <= set(BASES):
+                raise InputError(
+                    f"{self.source}: position {position} is {theirs} there, but {ours} in the "
+                    f"sequence"
+                )
+        if length > _LONGEST:
+            raise InputError(
+                f"the sequence has {length:,} nt, but {self.source} can be for at most {_LONGEST:,}"
             )
         widths = {len(values) for _, values in self.rows}
         if widths <= {3} and not (length == len(self.rows) == 3):
@@ -74,10 +95,14 @@ def _countings(length: int) -> list[list[int]]:
     return [list(range(start, start + length)) for start in (0, 1)]
 
 
-def read_pair_table(path: FilePath) -> PairTable:
+def read_pair_table(path: FilePath, longest: int = _LONGEST) -> PairTable:
+    """Reading stops at the first row that is too much for `longest` bases."""
     source, rows = source_name(path), list[tuple[int, list[float]]]()
-    is_logarithmic, length, columns = False, None, list[int]()
-    for line, text in Meter(_LIMIT).lines(path):
+    is_logarithmic, are_chances, length, columns = False, False, None, list[int]()
+    head, lines = peek(Meter(_LIMIT).lines(path), 1)
+    if head and head[0].text.startswith("%!PS"):
+        return _dot_plot(source, lines)
+    for line, text in lines:
         text = unicodedata.normalize("NFKC", text).replace("−", "-")
         fields = split_cells(text)
         cells = [word for field in fields for word in field.split()]
@@ -93,13 +118,43 @@ def read_pair_table(path: FilePath) -> PairTable:
                 )
             is_logarithmic |= bool(_LOGARITHM.search(text))
             columns = _named_columns(text)
+            are_chances |= is_logarithmic or bool(
+                columns and heading_key(fields[columns[2]]).startswith("p")
+            )
         elif len(values) == 1 and not rows and values[0].is_integer() and values[0] > 1:
             length = int(values[0])
+        elif (
+            len(values) > max(3, longest + 1)
+            or len(rows) > longest**2
+            or (len(values) == 3 and longest > 3 and max(values[:2]) > longest)
+        ):
+            raise InputError(
+                f"{source}, line {line}: the row lies beyond the sequence: positions run from 1 to "
+                f"{longest}"
+            )
         else:
             rows.append((line, values))
     if not rows and length is None:
         raise InputError(f"{source}: the file holds no matrix, and no rows of i, j and a value")
-    return PairTable(source, rows, is_logarithmic, length)
+    return PairTable(source, rows, is_logarithmic, length, are_chances)
+
+
+def _dot_plot(source: str, lines: Lines) -> PairTable:
+    """RNAfold's PostScript, whose upper boxes have the roots of probabilities as their sides."""
+    rows, top = [], ""
+    for line, text in lines:
+        if (box := _BOX.fullmatch(text)) and (values := _numbers(list(box.groups()))):
+            rows.append((line, [*values[:2], min(1.0, values[2] ** 2)]))
+        elif not rows and len(top) < 100_000:
+            top += text.strip().rstrip("\\")
+    if not (found := re.search(r"/sequence\s*\{\s*\(([^)]*)\)", top)) or not (
+        rows or "Dot Plot" in top
+    ):
+        raise InputError(
+            f"{source} is PostScript, but no dot plot; RNAfold -p writes one as NAME_dp.ps"
+        )
+    sequence = found[1].upper().replace("T", "U")
+    return PairTable(source, rows, False, len(sequence), True, sequence)
 
 
 def _numbers(cells: list[str]) -> list[float] | None:

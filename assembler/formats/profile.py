@@ -1,8 +1,8 @@
 """One profile of reactivities, whatever file it came from."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -12,6 +12,7 @@ from energy import InputError
 from energy.errors import warn
 
 Rows = dict[int, tuple[int, str | None, float]]  # by 1-based position: line, base, value
+_FEW_BASES, _FAR = 5, 0.15  # so many may be missing at the end, and such a share
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class Reactivities(Sequence[float]):
     others: tuple["Reactivities", ...] = field(
         default=(), repr=False
     )  # the file's further profiles
+    modifier: str = field(default="", repr=False)  # what the file says that it was treated with
+    region: str = field(default="", repr=False)  # the bases of unbroken rows that start after 1
 
     def __len__(self) -> int:
         return len(self.sequence) if self.sequence else max(self.rows, default=0)
@@ -40,35 +43,95 @@ class Reactivities(Sequence[float]):
         """The values for a sequence, checked against the file's own bases."""
         return self.choose(sequence)._aligned_to(sequence)
 
+    def for_reagent(self, reagent: str) -> "Reactivities":
+        """Of a file's lanes, those of this reagent. One that is untreated is never taken."""
+        lanes = self, *self.others
+        if own := [one for one in lanes if one.reagent == reagent] or [
+            one for one in lanes if not (one.reagent or one.modifier)
+        ]:
+            return _together(own)
+        if len({one.reagent for one in lanes}) > 1 or not self.reagent:
+            named = ", ".join(dict.fromkeys(one.modifier or str(one.reagent) for one in lanes))
+            raise InputError(f"{self.source} holds data of {named}, but none of {reagent}")
+        warn(f"{self.source} says that its reagent is {self.reagent}, but it is taken as {reagent}")
+        return _together([replace(one, reagent=reagent) for one in lanes])
+
+    def for_name(self, name: str) -> "Reactivities":
+        """Where profiles have no bases, a record's name tells which is its own."""
+        word = "".join(name.split()[:1])
+        own = [one for one in (self, *self.others) if not one.sequence and one.name == word]
+        if (
+            self.name
+            and not (own or self.sequence or word == "sequence")
+            and (not self.others or self.is_whole)
+        ):
+            warn(f"{self.source} has no profile named {word!r}, so one is taken by its length")
+        return _together(own) if own else self
+
     def choose(self, sequence: str) -> "Reactivities":
         """Among a file's profiles, that of this sequence."""
         if not self.others:
             return self
         fitting = [one for one in (self, *self.others) if one.sequence == sequence]
-        if not fitting:
+        if not self.sequence and self.is_whole:
+            fitting = [one for one in (self, *self.others) if len(one) == len(sequence)]
+        if not fitting or (len(fitting) > 1 and not self.sequence):
             raise InputError(
-                f"{self.source}: none of its {len(self.others) + 1} profiles has this sequence"
+                f"{self.source}: none of its {len(self.others) + 1} profiles has this "
+                + ("sequence" if self.sequence else f"record's name; the first is {self.name!r}")
             )
         if len(fitting) > 1:
             warn(f"{self.source}: {len(fitting)} profiles have this sequence; the first is used")
         return fitting[0]
 
     def _aligned_to(self, sequence: str) -> tuple[float, ...]:
-        values = [math.nan] * len(sequence)
+        values, shift = [math.nan] * len(sequence), self._shift_onto(sequence)
         for position, (line, base, value) in self.rows.items():
             place = f"{self.source}, line {line}: position {position}"
-            if position > len(sequence):
+            if position - shift > len(sequence):
                 raise InputError(f"{place} lies beyond the sequence's {len(sequence)} bases")
-            _check_base(place, base, sequence[position - 1])
-            values[position - 1] = value
+            _check_base(place, base, sequence[position - shift - 1])
+            values[position - shift - 1] = value
         if self.is_whole and len(self) != len(sequence):
             raise InputError(
                 f"{self.source} is for {len(self)} bases, but the sequence has {len(sequence)}; "
                 "each base needs a value, or NaN for none"
             )
+        if len(sequence) - (last := len(self) - shift) > max(_FEW_BASES, _FAR * len(sequence)):
+            warn(
+                f"{self.source} ends at position {last}, but the sequence has {len(sequence)} "
+                f"bases; the rest get no data"
+            )
         for position, bases in enumerate(zip(self.sequence or "", sequence, strict=False), 1):
             _check_base(f"{self.source}: position {position}", *bases)
         return tuple(values)
+
+    def _shift_onto(self, sequence: str) -> int:
+        """A region in the numbers of a longer RNA is found by its bases."""
+        start = min(self.rows, default=1) - 1
+        if not self.region or sequence.startswith(self.region, start):
+            return 0
+        found = sequence.find(self.region)
+        return start - found if 0 <= found == sequence.rfind(self.region) else 0
+
+
+def _together(profiles: list[Reactivities]) -> Reactivities:
+    return replace(profiles[0], others=tuple(profiles[1:]))
+
+
+def usable(profiles: Iterable[Reactivities]) -> list[Reactivities]:
+    """Less the lanes that are untreated, or of a reagent without a term."""
+    profiles = list(profiles)
+    others = dict.fromkeys(one.modifier for one in profiles if one.modifier and not one.reagent)
+    kept = [one for one in profiles if one.modifier not in others]
+    if others and not kept:
+        raise InputError(
+            f"{profiles[0].source or 'the file'} holds data of {', '.join(others)}, but only "
+            f"SHAPE, 2A3 and DMS have a term"
+        )
+    if others:
+        warn(f"the lanes of {', '.join(others)} are left out: only SHAPE, 2A3 and DMS have a term")
+    return kept
 
 
 def _check_base(place: str, theirs: str | None, ours: str) -> None:
@@ -78,12 +141,19 @@ def _check_base(place: str, theirs: str | None, ours: str) -> None:
 
 def as_drafts(profiles: Iterator[Reactivities]) -> Iterator[Draft]:
     """Profiles that carry their sequences are records too."""
-    for profile in profiles:
+    for profile in usable(profiles):
         line = min((row[0] for row in profile.rows.values()), default=1)
         yield Draft(line, profile.name, partial(_build, profile), reagent=profile.reagent)
 
 
 def _build(profile: Reactivities, name: str) -> Record:
+    if profile.region:
+        start = min(profile.rows) - 1
+        warn(
+            f"its positions {start + 1}-{len(profile)} count from 1 here; --offset {start} shows "
+            f"the file's"
+        )
+        return Record(name, profile.region, shape=profile[start:])
     if not profile.sequence:
         raise InputError(
             "these reactivities come without their whole sequence; give them with --probing"

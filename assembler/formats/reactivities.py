@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
-from assembler.formats import columns, rdat, rna_framework
+from assembler.formats import columns, rdat, rna_framework, tracks
 from assembler.formats.drafts import peek
+from assembler.formats.foreign import refuse_foreign
 from assembler.formats.limits import Limit, Meter
-from assembler.formats.profile import Reactivities
+from assembler.formats.profile import Reactivities, usable
 from energy import InputError
 from energy.errors import warn
 from energy.files import FilePath, LineError, source_name
@@ -21,21 +23,30 @@ def read_reactivities(path: FilePath) -> Reactivities:
     """Read one value a base, for `shape=` or `probing=`. `docs/files.md` lists the formats."""
     profile = read_profile(path)
     warn_unless_normalised(profile.source, (row[2] for row in profile.rows.values()))
+    lanes = usable([profile, *profile.others])
+    return replace(lanes[0], others=tuple(lanes[1:]))
+
+
+def for_deigan(profile: Reactivities) -> Reactivities:
+    """Of several lanes, that of SHAPE."""
+    reagents = {one.reagent for one in (profile, *profile.others)}
+    if profile.modifier and (len(reagents) > 1 or not profile.reagent):
+        profile = profile.for_reagent("1M7")
+    warn_unless_normalised(profile.source, (row[2] for row in profile.rows.values()))
     return profile
 
 
-def read_profile(path: FilePath) -> Reactivities:
+def read_profile(path: FilePath, length: int = _LIMIT.bases) -> Reactivities:
+    """Reading stops once one profile has passed `length` bases."""
     source = source_name(path)
     head, lines = peek(Meter(_LIMIT).lines(path), 20)
     texts = [line.text for line in head]
-    parse = (
-        rdat.parse
-        if rdat.recognises(texts)
-        else rna_framework.parse
-        if rna_framework.recognises(texts)
-        else columns.parse
+    own = (module.parse for module in (rdat, rna_framework) if module.recognises(texts))
+    parse = next(
+        own, partial(tracks.parse if tracks.recognises(texts) else columns.parse, length=length)
     )
     try:
+        refuse_foreign(texts)
         profiles = list(parse(lines, source))
     except LineError as error:
         raise InputError(f"{source}, line {error.line}: {error}") from None

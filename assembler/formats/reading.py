@@ -3,8 +3,10 @@
 import csv
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import combinations
 from pathlib import Path
 
 from assembler.formats import (
@@ -23,6 +25,7 @@ from assembler.formats import (
     vienna,
 )
 from assembler.formats.drafts import GAPS_REMOVED, Draft, Format, is_comment, peek
+from assembler.formats.foreign import refuse_foreign
 from assembler.formats.limits import NO_LIMIT, Limit, Meter
 from assembler.formats.lines import is_sequence, is_structure
 from assembler.formats.profile import as_drafts
@@ -58,18 +61,6 @@ INPUT_FORMATS = {
 INPUT_FORMATS |= {"dbn": INPUT_FORMATS["fasta"]} | dict.fromkeys(
     ("csv", "tsv"), INPUT_FORMATS["table"]
 )
-# Parts of these would pass for names and bases.
-_FOREIGN = {
-    "PHYLIP": r"\s*\d+\s+\d+\s*\n\S+\s+[A-Za-z-]{4}",
-    "NEXUS": r"#NEXUS",
-    "MSF": r"(?s)PileUp|!!.._MULTIPLE|.{0,200}\sMSF:",
-    "PIR": r">[A-Z][A-Z1];",
-    "SAM": r"@(HD|SQ)\t",
-    "VCF": r"##fileformat=VCF",
-    "PDB or mmCIF": r"HEADER {4}|ATOM {2,}\d|data_\w+\s+#\s+_",
-    "HTML": r"(?i)<!doctype html|<html",
-    "RTF": r"\{\\rtf",
-}
 _LINES_TO_SNIFF = 200
 
 
@@ -84,20 +75,25 @@ def read(path: FilePath, format: str | None = None) -> Iterator[Record]:
 
 
 def read_entries(
-    path: FilePath, format: str | None = None, limit: Limit = NO_LIMIT
+    path: FilePath,
+    format: str | None = None,
+    limit: Limit = NO_LIMIT,
+    unneeded: tuple[str, ...] = (),
 ) -> Iterator[Entry]:
     """Like `read`, but go on past wrong records. Those without a name are named after the file."""
     for number, draft in enumerate(read_drafts(path, format, limit), 1):
-        yield entry_of(path, number, draft, limit)
+        yield entry_of(path, number, draft, limit, unneeded)
 
 
-def entry_of(path: FilePath, number: int, draft: Draft, limit: Limit) -> Entry:
+def entry_of(
+    path: FilePath, number: int, draft: Draft, limit: Limit, unneeded: tuple[str, ...] = ()
+) -> Entry:
     source = source_name(path)
     name = draft.name or (_stem(path) if number == 1 else f"{_stem(path)}_{number}")
     label = f"record {number}" + (f" ({draft.name})" if draft.name else "")
     try:
         with collecting_warnings() as warnings:
-            record = draft.build(name)
+            record = _built(draft, name, unneeded)
             if draft.reagent and record.shape:
                 record = replace(record, shape=None, probing={draft.reagent: record.shape})
         if (length := len(record.sequence or record.structure or "")) > limit.bases:
@@ -110,7 +106,24 @@ def entry_of(path: FilePath, number: int, draft: Draft, limit: Limit) -> Entry:
     for warning in warnings:
         if warning != GAPS_REMOVED:
             warn(f"{source}, {label}: {warning}")
-    return Entry(f"{source}, {label}", name, record, had_gaps=GAPS_REMOVED in warnings)
+    return Entry(
+        f"{source}, {label}", name, record, had_gaps=GAPS_REMOVED in warnings, version=draft.version
+    )
+
+
+def _built(draft: Draft, name: str, unneeded: tuple[str, ...]) -> Record:
+    """A bad cell in a column that is not needed costs only that cell."""
+    try:
+        return draft.build(name)
+    except InputError as error:
+        for fields in (
+            some for size in range(len(unneeded)) for some in combinations(unneeded, size + 1)
+        ):
+            with suppress(InputError):
+                if draft.build_without and (record := draft.build_without(name, fields)):
+                    warn(f"its {' and '.join(fields)} is left out, as it is not needed: {error}")
+                    return record
+        raise
 
 
 def read_drafts(
@@ -149,12 +162,7 @@ def _naming(source: str, drafts: Iterator[Draft]) -> Iterator[Draft]:
 
 def _recognise(head: list[Line]) -> Format:
     texts = [line.text[:100_000] for line in head]
-    start = "\n".join(text[:200] for text in texts[:20]).lstrip("\n")
-    for name, sign in _FOREIGN.items():
-        if re.match(sign, start):
-            raise LineError(
-                1, f"this looks like {name}, a format that is not read; save it as FASTA"
-            )
+    refuse_foreign(texts)
     for format in INPUT_FORMATS.values():
         if format.recognises(texts):
             return format

@@ -73,6 +73,7 @@ class Entry:
     record: Record | None
     error: str | None = None
     had_gaps: bool = False
+    version: str = ""
 
     def require(self) -> Record:
         if self.record is None:

@@ -3,13 +3,21 @@
 import csv
 import json
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
 from typing import Any
 
-from assembler.formats.cells import heading_key, numbers_in, reactivity, reagent_in, split_cells
+from assembler.formats.cells import (
+    heading_key,
+    numbers_in,
+    reactivity,
+    reagent_in,
+    reagent_named,
+    split_cells,
+)
 from assembler.formats.drafts import Draft, content_of, is_comment, peek, refused, ungapped_record
 from assembler.formats.lines import is_plain_bases, is_sequence, is_structure
 from assembler.formats.record import DATA_FIELDS, Record
@@ -90,6 +98,7 @@ _LIKELY = {
 _KNOWN_EXTRAS = ("centroid",)  # of our own tables
 _NUMBERED_REACTIVITY = re.compile(r"reactivity\d+")
 _HEADLESS = ("name", "sequence"), ("sequence", "structure"), ("name", "sequence", "structure")
+_MOST_TITLES = 5
 _DELIMITERS = "\t,;|"
 _FORMULA = re.compile(r"'*\s*(?![-+]$)[-=+@]")
 _LONGEST_CELL = 2**31 - 1
@@ -114,7 +123,8 @@ def parse(lines: Lines) -> Iterator[Draft]:
     if found is None:
         raise LineError(1, "the table has no column headed sequence or structure")
     place, header = found
-    return _parse_table(Line(place, header), islice(lines, place, None))
+    below = [line.text for line in head[place:]]
+    return _parse_table(Line(place, header), below, islice(lines, place, None))
 
 
 def _header_in(head: list[str]) -> tuple[int, str] | None:
@@ -125,10 +135,16 @@ def _header_in(head: list[str]) -> tuple[int, str] | None:
         if find_header(text):
             return number, text
     header = guess_header(content_of(head))
-    return (0, header) if header else None
+    if header:
+        return 0, header
+    above = enumerate(head[:_MOST_TITLES], 1)
+    return next(
+        ((k, text) for k, text in above if not is_comment(text) and find_header(text, head[k:])),
+        None,
+    )
 
 
-def find_header(text: str) -> tuple[str, dict[str, int]] | None:
+def find_header(text: str, below: Sequence[str] = ()) -> tuple[str, dict[str, int]] | None:
     """If this line heads a table, return the delimiter and the column of each field."""
     if text.lstrip().startswith(">") or len(text) > 10_000:
         return None
@@ -143,6 +159,14 @@ def find_header(text: str) -> tuple[str, dict[str, int]] | None:
             likely = [k for k, cell in enumerate(cells) if pattern.match(cell) and len(cell) < 30]
             if columns and key not in columns and len(likely) == 1:
                 columns[key] = likely[0]
+        marked = _columns_of_brackets(cells, below, delimiter) - {columns.get("constraint")}
+        if len(marked) == 1 and not any(map(_is_brackets, split_cells(text, delimiter))):
+            columns.setdefault("structure", *marked)
+        if (
+            columns
+            and len(names := [k for k, cell in enumerate(cells) if cell.endswith("name")]) == 1
+        ):
+            columns.setdefault("name", *names)
         # A single word is as likely a title or a comment, unless it is the plain heading.
         is_plain = len(cells) > 1 or text.strip(' "').lower() == "sequence"
         if (
@@ -152,6 +176,32 @@ def find_header(text: str) -> tuple[str, dict[str, int]] | None:
         ):
             return delimiter, columns
     return None
+
+
+def _columns_of_brackets(headings: list[str], below: Sequence[str], delimiter: str) -> set[int]:
+    rows = [
+        row for text in below[:20] if any(row := next(csv.reader([text], delimiter=delimiter), []))
+    ]
+    marks = Counter(
+        k
+        for row in rows
+        if len(row) >= len(headings) > 1
+        for k, cell in enumerate(row)
+        if _is_brackets(cell)
+    )
+    return {
+        k
+        for k, count in marks.items()
+        if 2 * count > len(rows) and k < len(headings) and headings[k] not in _KNOWN_EXTRAS
+    }
+
+
+def _is_brackets(cell: str) -> bool:
+    return (
+        len(cell := cell.strip()) > 3
+        and set(cell) <= set(".()[]{}<>AaBbCcDd")
+        and bool(set(cell) & set(".("))
+    )
 
 
 def guess_header(rows: list[str]) -> str | None:
@@ -186,9 +236,9 @@ def _kind_of(cell: str, delimiter: str) -> str:
     return "sequence" if is_group or is_bases else "name"
 
 
-def _parse_table(header: Line, lines: Lines) -> Iterator[Draft]:
+def _parse_table(header: Line, below: list[str], lines: Lines) -> Iterator[Draft]:
     """Read the rows below a `header` that was found or guessed."""
-    delimiter, columns = find_header(header.text) or (
+    delimiter, columns = find_header(header.text, below) or (
         " ",
         {key: k for k, key in enumerate(header.text.split())},
     )
@@ -218,9 +268,8 @@ def _parse_table(header: Line, lines: Lines) -> Iterator[Draft]:
                 unused.remove(column)
                 warn(f"column {headings[column]!r} looks like {content}, but is not used")
         values = [row[k] for k in numbered if k < len(row)] or numbers_in(cells.get("shape", ""))
-        reagent = reagent_in(
-            cells.get("reagent") or (keys[columns["shape"]] if "shape" in columns else "")
-        )
+        heading = keys[columns["shape"]] if "shape" in columns else ""
+        reagent = reagent_named(cells["reagent"]) if cells.get("reagent") else reagent_in(heading)
         if any(cell.strip() for cell in row[len(headings) :]):
             message = (
                 f"the row has {len(row)} cells and the header {len(headings)}; "
@@ -228,9 +277,8 @@ def _parse_table(header: Line, lines: Lines) -> Iterator[Draft]:
             )
             yield refused(number, cells.get("name", ""), message)
         else:
-            yield Draft(
-                number, cells.get("name", ""), partial(_build_row, cells, values), reagent=reagent
-            )
+            build = partial(_build_row, cells, values)
+            yield Draft(number, cells.get("name", ""), build, reagent=reagent, build_without=build)
 
 
 def _content_of_cell(cell: str) -> str | None:
@@ -241,8 +289,13 @@ def _content_of_cell(cell: str) -> str | None:
     return "reactivities" if len(numbers_in(cell)) >= 10 else None
 
 
-def _build_row(cells: Mapping[str, str], values: list[str], name: str) -> Record:
-    record = _build({**cells, "shape": None}, name)
+def _build_row(
+    cells: Mapping[str, str], values: list[str], name: str, without: Collection[str] = ()
+) -> Record:
+    record = _build(
+        {key: cell for key, cell in cells.items() if key not in ("shape", *without)}, name
+    )
+    values = [] if "shape" in without else list(values)
     # A table with a column for each position is as wide as its longest sequence.
     while len(values) > len(record.sequence or "") and not values[-1].strip():
         values.pop()

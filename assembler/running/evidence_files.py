@@ -10,13 +10,17 @@ from assembler.evidence.kinds import KINDS
 from assembler.evidence.probing import check_reagent
 from assembler.formats.alignments import read_alignment
 from assembler.formats.matrices import PairTable, read_pair_table
-from assembler.formats.profile import Reactivities
-from assembler.formats.reactivities import read_profile, read_reactivities, warn_unless_normalised
+from assembler.formats.profile import Reactivities, usable
+from assembler.formats.reactivities import (
+    for_deigan,
+    read_profile,
+    warn_unless_normalised,
+)
 from assembler.formats.record import Entry, Record, sequence_of
 from assembler.running.arguments import given, refuse
 from assembler.running.inputs import Input
 from energy import InputError
-from energy.errors import warn
+from energy.errors import collecting_warnings, warn
 
 
 def read_evidence(arguments: Namespace, source: Input) -> dict[str, Any]:
@@ -30,11 +34,12 @@ def read_evidence(arguments: Namespace, source: Input) -> dict[str, Any]:
     if "shape" not in named and (first is None or first.shape is None):
         refuse(arguments, ("shape_slope", "shape_intercept"), "without --shape")
     found = {
-        name: source.evidence.get(name) or READERS[KINDS[name].form](path)
+        name: source.evidence.get(name) or READERS[KINDS[name].form](path, source.longest)
         for name, path in named.items()
     }
     if "shape" in found and first and source.is_single:
-        found["shape"].for_sequence(sequence_of(first))
+        with collecting_warnings():  # the record will say them
+            found["shape"].for_name(first.name).for_sequence(sequence_of(first))
     return found
 
 
@@ -81,28 +86,33 @@ def evidence_files(arguments: Namespace) -> dict[str, list[str]]:
     }
 
 
-def _energies(path: str) -> PairTable:
-    if (table := read_pair_table(path)).is_logarithmic:
+def _energies(path: str, length: int) -> PairTable:
+    if (table := read_pair_table(path, length)).holds_probabilities:
         raise InputError(f"{path} holds probabilities; give it as --pair-prior")
+    if table.might_hold_probabilities:
+        warn(
+            f"{path} has only values from 0 to 1, which are read as penalties in kcal/mol; "
+            "if they are probabilities, give it as --pair-prior"
+        )
     return table
 
 
-def _profiles(texts: list[str]) -> dict[str, Reactivities]:
+def _profiles(texts: list[str], length: int) -> dict[str, Reactivities]:
     profiles = {}
     for name, path in map(_split, texts):
-        reagent, profile = name and check_reagent(name), read_profile(path)
-        if not (reagent := reagent or profile.reagent):
+        reagent, profile = name and check_reagent(name), read_profile(path, length)
+        if (
+            not reagent
+            and len(named := {one.reagent for one in usable([profile, *profile.others])}) == 1
+        ):
+            reagent = named.pop()
+        if not reagent:
             raise InputError(
-                f"{path} does not name its reagent; write --probing 1M7={path}, or 2A3 or DMS"
+                f"{path} does not name one reagent; write --probing 1M7={path}, or 2A3 or DMS"
             )
-        # An RDAT file may hold one sequence under several reagents.
-        if alike := [one for one in (profile, *profile.others) if one.reagent in (None, reagent)]:
-            profile = replace(alike[0], others=tuple(alike[1:]))
-        else:
-            warn(f"{path} says that its reagent is {profile.reagent}, but it is taken as {reagent}")
         if reagent in profiles:
             raise InputError(f"--probing names {reagent} twice, but takes one profile a reagent")
-        profiles[reagent] = profile
+        profiles[reagent] = profile.for_reagent(reagent)
     return profiles
 
 
@@ -111,12 +121,13 @@ def _split(text: str) -> tuple[str | None, str]:
     return (name, os.path.expanduser(path)) if equals and not os.path.exists(text) else (None, text)
 
 
-READERS: dict[str, Callable[[Any], Any]] = {
+# Each takes a flag's value and the most bases that a record can have.
+READERS: dict[str, Callable[[Any, int], Any]] = {
     "energies": _energies,
     "probabilities": read_pair_table,
-    "profile": read_reactivities,
+    "profile": lambda path, length: for_deigan(read_profile(path, length)),
     "profiles": _profiles,
-    "alignment": read_alignment,
-    "sequences": read_alignment,
-    "path": str,
+    "alignment": lambda path, _: read_alignment(path),
+    "sequences": lambda path, _: read_alignment(path),
+    "path": lambda path, _: path,
 }

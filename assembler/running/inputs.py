@@ -9,13 +9,14 @@ from itertools import chain, islice
 from typing import Any
 
 from assembler.formats.drafts import failing
-from assembler.formats.limits import Limit
+from assembler.formats.limits import NO_LIMIT, Limit
 from assembler.formats.lines import is_plain_bases
 from assembler.formats.reading import read_entries
 from assembler.formats.record import Entry, Record
 from energy import InputError
 from energy.errors import collecting_warnings
 
+BESIDE_STRUCTURE = ("constraint", "shape", "sequence")
 MANY = 8  # records, from which it pays to start processes
 
 
@@ -29,6 +30,7 @@ class Input:
     _rest: Iterator[Entry]
     again: Callable[[], Iterator[Entry]] = lambda: iter(())
     evidence: dict[str, Any] = field(default_factory=dict)  # that was read along with it
+    limit: int = NO_LIMIT.bases
 
     def __iter__(self) -> Iterator[Entry]:
         return chain(self.head, self._rest)
@@ -40,6 +42,12 @@ class Input:
     @property
     def is_regular_file(self) -> bool:
         return not self.is_typed and self.source != "-" and os.path.isfile(self.source)
+
+    @property
+    def longest(self) -> int:
+        """No record has more bases."""
+        lengths = [len(entry.record.sequence or "") for entry in self.head if entry.record]
+        return max(lengths) if lengths and len(self.head) < MANY else self.limit
 
     def count(self) -> int | None:
         """The number of entries, if it can be had without using them up."""
@@ -70,11 +78,12 @@ def open_input(
     limit: Limit,
     typed: Callable[[str], Record] | None = None,
     format: str | None = None,
+    unneeded: tuple[str, ...] = (),
 ) -> Input:
     """Read a file if one has this name. Otherwise `typed`, if given, makes the record."""
     looks_like_path = re.fullmatch(r"[^()\[\]]*(/.*|\w\.[A-Za-z]\w{0,5})", source, re.DOTALL)
     if typed is None or source == "-" or os.path.exists(source) or looks_like_path:
-        read = partial(read_entries, source, format, limit)
+        read = partial(read_entries, source, format, limit, unneeded)
         entries = read()
         head: list[Entry] = []
         try:
@@ -83,7 +92,7 @@ def open_input(
             if not head:
                 raise
             entries = failing(error)
-        return Input(source, False, head, entries, read)
+        return Input(source, False, head, entries, read, limit=limit.bases)
     if format is not None:
         raise InputError(f"--input-format is {format}, but there is no such file as {source!r:.60}")
     try:

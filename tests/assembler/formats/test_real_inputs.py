@@ -102,7 +102,9 @@ def test_line_numbers_and_stand_ins():
 
 def test_an_unused_column_is_named(saved):
     with pytest.warns(match="'model' looks like structures"):
-        assert list(read(saved(f"id,seq,model\na,{BWYV},{HAIRPIN}\n"))) == [Record("a", BWYV)]
+        assert list(read(saved(f"id,seq,model,ss\na,{BWYV},{HAIRPIN},{HAIRPIN}\n"))) == [
+            Record("a", BWYV, HAIRPIN)
+        ]
 
 
 @pytest.mark.parametrize(("scale", "word"), [(500, "counts"), (0.01, "mutation rates")])
