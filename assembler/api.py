@@ -81,7 +81,8 @@ def boltzmann(
     """Weigh all structures. The options but `window` are those of `predict`.
 
     Nested structures are summed exactly, and knots if some structure within `window` kcal/mol of
-    the best has them. By default the window widens until the sum settles; `math.inf` is exact.
+    the best has them. By default the knots beyond a narrow window are estimated. A given window
+    has no estimate, and `math.inf` is exact.
 
     >>> ensemble = boltzmann("GGCGCGGCACCGUCCGCGGAACAAACGG", model="paper")
     >>> round(ensemble.probability(ensemble.mfe.structure), 2)

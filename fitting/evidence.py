@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from assembler import Prediction, compare, predict
+from assembler.folding.problem import DEFAULT_TIME_LIMIT
 from energy import Model, classify
 from energy.errors import collecting_warnings
 from energy.thermo.tables import Floats
@@ -22,7 +23,7 @@ from fitting.running import print_table
 
 _FOLDS = 5
 _LONGEST_PROBED = 200  # longer ones are fitted on, but take too long to fold again and again
-_LOSS = 0.1
+_LOSS, _LONG_SECONDS = 0.1, 12
 DISTANT = "families, none over 80% identical"
 
 
@@ -166,5 +167,6 @@ def right_topologies(results: Sequence[tuple[Reference, Prediction]]) -> list[st
 
 def _fold(trial: Trial) -> Prediction:
     with collecting_warnings():
-        best = predict(trial.reference.sequence, **trial.keywords)
+        seconds = _LONG_SECONDS if trial.reference.set == LONG else DEFAULT_TIME_LIMIT
+        best = predict(trial.reference.sequence, time_limit=seconds, **trial.keywords)
     return replace(best, _problem=None)

@@ -63,10 +63,10 @@ def _without_near_rows(path: str, library: Library, sequence: str) -> Library:
         open_gap_score=-4,
         extend_gap_score=-1,
         end_gap_score=0,
-    )  # type: ignore[no-untyped-call]
+    )
 
     def is_far(row: str) -> bool:
-        same = aligner.align(sequence, row)[0].counts().identities  # type: ignore[no-untyped-call]
+        same = aligner.align(sequence, row)[0].counts().identities
         return bool(same <= _NEARLY * min(len(sequence), len(row)))
 
     alphabet, columns = easel.Alphabet.rna(), {}

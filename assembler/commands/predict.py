@@ -96,7 +96,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--window",
         type=float,
         metavar="KCAL",
-        help="count knots this close to the best; default: until converged",
+        help="count knots this close to the best; default: as far as an estimate of the rest needs",
     )
     flags.add_evidence(parser)
     add_looks(parser)

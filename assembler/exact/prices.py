@@ -25,10 +25,10 @@ from energy.thermo import formulas
 from energy.thermo.tables import INFINITE, Integers, Tables
 
 _START_PRICE = -40.0
-_FEWEST_STEPS, _MOST_STEPS = 10, 160
+_FEWEST_STEPS, _MOST_STEPS = 14, 160
 _FRAGMENTS_PER_NODE = 70  # so many are priced in the time of one step of the search, or more
-_FIRST_STEP, _STEP_DECAY = 60.0, 0.15
-_DRIFT, _EVIDENCE_SHARE = 0.15, 1.4
+_FIRST_STEP, _STEP_DECAY = 40.0, 0.15
+_DRIFT, _EVIDENCE_SHARE = 0.1, 1.4
 _TRIAL, _MEAN, _GRADIENT, _EVIDENCE = range(4)
 AFTER_3, AFTER_5 = 0, 1  # the kind of arm on the left of a segment
 

@@ -19,6 +19,7 @@ from assembler.exact.grammar import (
     ENERGY,
     EXTERIOR,
     FIRST,
+    HELIX,
     KNOT,
     PAIRED,
     PART,
@@ -53,6 +54,7 @@ class Outside(NamedTuple):
     # [node]: the parent and the sibling that give it; for a gap, its knot as −1 − the knot's place
     # in the list. Empty unless asked for.
     way: Indices
+    is_whole: bool = True  # or known only for the nodes of structures within the ceiling
 
 
 def search_window(
@@ -67,7 +69,9 @@ def search_window(
     space = fresh_space(search, graph)
     chart = space.chart
     outside = Outside(
-        np.full_like(chart.best, INFINITE), np.zeros((len(chart.best) * keeps_ways, 2), np.int32)
+        np.full_like(chart.best, INFINITE),
+        np.zeros((len(chart.best) * keeps_ways, 2), np.int32),
+        keeps_ways,
     )
     outside.energy[root(chart)] = 0
     ceiling = int(chart.best[root(chart)]) + window
@@ -113,7 +117,7 @@ def _run(
     while progress.start < molecule.length:
         i = progress.start
         if progress.depth < 0:
-            _pass_inwards(molecule, chart, outside, i, PAIRED)
+            _pass_inwards(molecule, chart, outside, i, PAIRED, ceiling)
             for j in range(i, chart.width):
                 around = outside.energy[node(chart, KNOT, i, j)]
                 assembly.target[j] = (
@@ -130,22 +134,27 @@ def _run(
         if not finished:
             return False
         if list_knot_stops(chart, i) and progress.keeps_all:
-            _pass_inwards(molecule, chart, outside, i, PART)
+            _pass_inwards(molecule, chart, outside, i, PART, ceiling)
         progress.start += 1
     return True
 
 
 @helper
-def _pass_inwards(molecule: Molecule, chart: Chart, outside: Outside, i: int, lowest: int) -> None:
+def _pass_inwards(
+    molecule: Molecule, chart: Chart, outside: Outside, i: int, lowest: int, ceiling: int
+) -> None:
     """Hand the outside energies of the nodes that start at i on to the nodes in their rules.
 
     Before the search at i, a knot may stop anywhere. After it, only the kinds that hold one change.
+    A pair's least energy is exact, so nothing inside one that passes the ceiling is in the window.
     """
     for kind in range(EXTERIOR, lowest - 1, -1):
         for j in range(i, chart.width):
             parent = node(chart, kind, i, j)
             around = widen(outside.energy[parent])
             if around > IMPOSSIBLE or not exists(molecule, kind, i, j):
+                continue
+            if kind <= HELIX and not outside.is_whole and around + chart.best[parent] > ceiling:
                 continue
             for rule in range(list_rules(molecule, chart, kind, i, j)):
                 energy = around + chart.rules[rule, ENERGY]

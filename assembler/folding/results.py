@@ -123,6 +123,7 @@ class Ensemble(Shown):
     window: float | None
     _pair_probabilities: NDArray[np.float64]
     _weights: Weights
+    estimated: float = 0.0  # the share of Z that stands for the knots beyond the window
 
     @property
     def method(self) -> str:

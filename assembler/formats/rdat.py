@@ -55,7 +55,11 @@ class _UnknownMutant(InputError):
 def _profiles(fields: Fields, source: str) -> Iterator[Reactivities]:
     found, unknown = [], list[LineError]()
     for profile, (line, _) in fields["REACTIVITY"].items():
-        words = f"{_text(fields, 'ANNOTATION', profile)} {_text(fields, 'ANNOTATION_DATA', profile)}".split()
+        words = [
+            word
+            for tag in ("ANNOTATION", "ANNOTATION_DATA")
+            for word in _text(fields, tag, profile).split()
+        ]
         kind = next(
             (word[9:].upper() for word in words[::-1] if word.lower().startswith("datatype:")), ""
         )

@@ -135,7 +135,7 @@ def build(seed: Seed, key: int) -> tuple[Any, Columns]:
     alignment = easel.TextMSA(name=str(key), sequences=rows)
     alignment.reference = "".join(np.where(is_match, "x", "."))
     builder = plan7.Builder(alphabet, architecture="hand")
-    hmm = builder.build_msa(alignment.digitize(alphabet), plan7.Background(alphabet))[0]
+    hmm: Any = builder.build_msa(alignment.digitize(alphabet), plan7.Background(alphabet))[0]
     partner = np.where(is_paired & is_match[seed.partner], is_match.cumsum()[seed.partner] - 1, -1)
     return hmm, Columns(
         _some(codes, _MOST_KEPT)[:, is_match],
@@ -146,4 +146,4 @@ def build(seed: Seed, key: int) -> tuple[Any, Columns]:
 
 
 def _some(rows: NDArray[np.int8], most: int) -> NDArray[np.int8]:
-    return rows[np.linspace(0, len(rows) - 1, min(len(rows), most)).round().astype(int)]
+    return np.asarray(rows[np.linspace(0, len(rows) - 1, min(len(rows), most)).round().astype(int)])

@@ -133,6 +133,7 @@ class Report:
     def _ensemble_fields(self, ensemble: Ensemble) -> dict[str, Any]:
         return _summary(ensemble) | {
             "window": ensemble.window,
+            "estimated": _rounded(ensemble.estimated),
             "structures": [
                 {
                     "structure": str(entry.structure),

@@ -220,6 +220,8 @@ def ensemble_state(ensemble: Ensemble) -> str:
         if ensemble.window == np.inf
         else f"knots counted within {ensemble.window:g} kcal/mol"
     )
+    if ensemble.estimated:
+        counted += f", and {percent(ensemble.estimated)} of Z estimated beyond"
     return (
         f"Ensemble: free energy {ensemble.free_energy:.2f} kcal/mol, "
         f"{'' if ensemble.converged else 'not '}converged ({counted})"

@@ -17,7 +17,7 @@ from assembler.folding.confidence import HEAT, Shares
 from assembler.folding.deadline import Deadline, OutOfBudget, in_time
 from assembler.folding.problem import Problem
 from assembler.folding.results import Ensemble, WeightedStructure, structures_of
-from assembler.weights import derivations
+from assembler.weights import derivations, tail
 from assembler.weights.forest import Forest, grow_forest
 from assembler.weights.sums import (
     Sums,
@@ -26,14 +26,14 @@ from assembler.weights.sums import (
     sum_inside,
     sum_outside,
 )
-from assembler.weights.tail import knot_excess, knot_shares, needed_window
 from assembler.weights.topologies import count_topologies
 from energy import InputError, Structure
 from energy.errors import collecting_warnings, warn
 from energy.thermo.tables import Floats, Integers, in_hundredths, thermal_energy
 
 FIRST_WINDOW, WINDOW_STEP = 5.0, 2.0
-_WORTH_SIEVING = 150_000  # the steps of a search about double with each kcal/mol of its window
+_WORTH_SIEVING = 20_000  # the steps of a search about double with each kcal/mol of its window
+_HARD, _USUAL_KT = 300_000, 0.62  # the optimum's steps from which a narrower window is tried first
 MOST_LISTED = 100_000  # about 500 MB
 TOPOLOGY_SAMPLES, _FEWEST_SAMPLES = 2000, 200
 
@@ -44,13 +44,23 @@ def exact_ensemble(problem: Problem, solution: Solution, deadline: Deadline) -> 
     try:
         # A given window is reached by way of a narrow one, to fall back on.
         width = FIRST_WINDOW if wanted is None or wanted > FIRST_WINDOW + WINDOW_STEP else wanted
+        if wanted is None:
+            is_hard = solution.search is not None and solution.search.steps > _HARD
+            width = (
+                round(4 * (width - is_hard) * max(1, thermal_energy(problem.model) / _USUAL_KT)) / 4
+            )
         while True:
             weights = weigh_window(problem, solution, width, deadline)
-            needed = width if weights.window == math.inf else weights.needed_window()
-            converged = needed <= width
-            if weights.window == math.inf or (converged if wanted is None else width == wanted):
+            if weights.window == math.inf:
+                converged = True
                 break
-            width = needed if wanted is None else wanted
+            if wanted is None:
+                weights.estimate_tail()
+                converged = (width := weights.needed_window()) == weights.window
+            else:
+                converged, width = weights.is_wide_enough(), wanted
+            if width == weights.window:
+                break
     except (OutOfBudget, MemoryError) as error:
         limit = error if isinstance(error, OutOfBudget) else "the end of memory"
         try:
@@ -71,6 +81,7 @@ def exact_ensemble(problem: Problem, solution: Solution, deadline: Deadline) -> 
         max(0.0, weights.window),
         pairs,
         weights,
+        weights.estimated,
     )
 
 
@@ -92,7 +103,9 @@ def weigh_window(
     forest = grow_forest(
         solution.molecule, chart, knots, graph.library, graph.chains, outside.energy
     )
-    return ForestWeights(problem, forest, window, excess=knot_excess(chart, knots, outside.energy))
+    return ForestWeights(
+        problem, forest, window, excess=tail.knot_excess(chart, knots, outside.energy)
+    )
 
 
 def _weigh_found(problem: Problem, solution: Solution) -> "ForestWeights":
@@ -117,21 +130,42 @@ class ForestWeights:
     window: float
     may_widen: bool = True
     excess: Integers | None = (
-        None  # by knot, in the forest's order: its best structure less the best
+        None  # by knot in the forest's order: its best structure less the best
     )
+    counts: Floats | None = None  # by knot: how many it stands for, if the tail is estimated
 
     @cached_property
     def sums(self) -> Sums:
-        return sum_inside(self.forest, thermal_energy(self.problem.model))
+        return sum_inside(self.forest, thermal_energy(self.problem.model), self.counts)
 
     @cached_property
     def visits(self) -> Floats:
         return sum_outside(self.forest, self.sums)
 
-    def needed_window(self) -> float:
+    def estimate_tail(self) -> None:
+        """Before any sum is read."""
         assert self.excess is not None
-        shares = knot_shares(self.forest, self.sums, self.visits)
-        return needed_window(self.excess, shares, self.window, thermal_energy(self.problem.model))
+        self.counts = tail.knot_counts(self.excess, self.window, thermal_energy(self.problem.model))
+
+    def needed_window(self) -> float:
+        return tail.needed_window(*self._knots())
+
+    def is_wide_enough(self) -> bool:
+        return tail.is_wide_enough(*self._knots())
+
+    def _knots(self) -> tuple[Integers, Floats, float, float]:
+        assert self.excess is not None
+        shares = tail.knot_shares(self.forest, self.sums, self.visits)
+        return self.excess, shares, self.window, thermal_energy(self.problem.model)
+
+    @property
+    def estimated(self) -> float:
+        if self.counts is None:
+            return 0.0
+        return min(
+            1.0,
+            float(tail.knot_shares(self.forest, self.sums, self.visits) @ (1 - 1 / self.counts)),
+        )
 
     @cached_property
     def free_energy(self) -> float:
@@ -165,7 +199,7 @@ class ForestWeights:
         return min(1.0, float(self.sums.knotted[-1]))
 
     def heated(self) -> Shares:
-        sums = sum_inside(self.forest, HEAT * thermal_energy(self.problem.model))
+        sums = sum_inside(self.forest, HEAT * thermal_energy(self.problem.model), self.counts)
         return Shares(
             pair_probabilities(self.forest, sum_outside(self.forest, sums)), float(sums.knotted[-1])
         )

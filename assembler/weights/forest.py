@@ -10,7 +10,7 @@ import numpy as np
 
 from assembler.exact import fragments, grammar
 from assembler.exact.fragments import Chains, Library
-from assembler.exact.grammar import ENERGY, FIRST, HELIX, KINDS, KNOT, PAIRED, SECOND, Chart
+from assembler.exact.grammar import ENERGY, FIRST, GAP, HELIX, KINDS, KNOT, PAIRED, SECOND, Chart
 from assembler.exact.knots import MAX_ARMS, Knots, gap_before
 from assembler.exact.stacks import Stacks
 from assembler.folding.deadline import OutOfBudget
@@ -55,7 +55,7 @@ def grow_forest(
     chains: Chains,
     outside: Energies | None = None,
 ) -> Forest:
-    """Nodes with an impossible `outside` energy are in no structure, and are left out."""
+    """Gaps with an impossible `outside` energy are in no knot, and are left out."""
     outside = np.zeros_like(chart.best) if outside is None else outside
     count = int(knots.total[0])
     arms = knots.arms[: knots.first_arm[count]]
@@ -171,7 +171,7 @@ def _add_chart(
             for j in range(i, chart.width):
                 old = grammar.node(chart, kind, i, j)
                 # The outside pass stops before the empty spans at the 3′ end.
-                if outside[old] > IMPOSSIBLE and i < molecule.length:
+                if kind == GAP and outside[old] > IMPOSSIBLE and i < molecule.length:
                     continue
                 for knot in by_node[first_knot[old] : first_knot[old + 1]]:
                     _add_knot(forest, chart, library, knots, knot, stem_node, number)

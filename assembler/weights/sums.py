@@ -30,13 +30,25 @@ class Sums(NamedTuple):
     share_so_far: Floats  # the running sum within the node
 
 
-def sum_inside(forest: Forest, thermal_energy: float) -> Sums:
+def sum_inside(forest: Forest, thermal_energy: float, counts: Floats | None = None) -> Sums:
+    """`counts` says, in the order of their edges, how many knots each one stands for."""
     nodes, edges = len(forest.pair), len(forest.energy)
     sums = Sums._make([np.empty(nodes, np.int64), *map(np.zeros, [nodes] * 3 + [edges] * 2)])
+    sums.share[:] = 1
+    if counts is not None:
+        sums.share[knot_edges(forest)[0]] = counts
     _inside(
         forest, sums, 100 * thermal_energy, np.exp(np.arange(_TABULATED) / -(100 * thermal_energy))
     )
     return sums
+
+
+def knot_edges(forest: Forest) -> tuple[Integers, Integers]:
+    """The edge of each knot, and its node."""
+    nodes = np.flatnonzero(forest.pair == IS_KNOT)
+    first, sizes = forest.first_edge[nodes], forest.first_edge[nodes + 1] - forest.first_edge[nodes]
+    edges = np.repeat(first - (sizes.cumsum() - sizes), sizes) + np.arange(sizes.sum())
+    return edges, np.repeat(nodes, sizes)
 
 
 def free_energy(sums: Sums, thermal_energy: float) -> float:
@@ -64,7 +76,7 @@ def _inside(forest: Forest, sums: Sums, thermal_energy: float, factors: Floats) 
         edges = range(forest.first_edge[node], forest.first_edge[node + 1])
         least = INFINITE
         for edge in edges:
-            energy, weight = forest.energy[edge] + 0, 1.0
+            energy, weight = forest.energy[edge] + 0, sums.share[edge]
             for tail in forest.tails[forest.first_tail[edge] : forest.first_tail[edge + 1]]:
                 energy += sums.least[tail]
                 weight *= sums.weight[tail]

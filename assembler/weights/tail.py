@@ -2,7 +2,7 @@
 
 A knot's excess is by how much the best structure that has it lies above the optimum. The weight of
 the knots falls about geometrically with their excess, so the last stretch of the window tells what
-lies beyond it.
+lies beyond it. By default each knot of that stretch also stands for its part of that tail.
 """
 
 import math
@@ -12,14 +12,19 @@ import numpy as np
 from assembler.exact.grammar import Chart, root
 from assembler.exact.knots import Knots
 from assembler.kernels.molecule import Energies
-from assembler.weights.forest import IS_KNOT, Forest
-from assembler.weights.sums import Sums
+from assembler.weights.forest import Forest
+from assembler.weights.sums import Sums, knot_edges
 from energy.thermo.tables import Floats, Integers
 
 _STRETCH = 1.6  # in kT
 # On the reference RNAs, what is missing is about half the last stretch's weight, and under twice.
-_MOST_IN_LAST, _AIM, _DECAY = 0.006, 0.0055, 0.43
-_STEPS = 0.5, 3.0  # kcal/mol
+_MOST_IN_LAST = 0.006
+_TAIL_PER_LAST, _DECAY = 0.9, 0.5
+# By window in stretches, the most weight that the last may hold if the tail is to be good to 1% of
+# Z. A narrow window has few knots, so that one heavy knot may lie just beyond it.
+_TRUSTED = (4, 5, 6), (0.004, 0.02, 0.045)
+_MANY_KNOTS = 400  # beyond which the weights fall more evenly
+_STEP = 0.25  # kcal/mol
 
 
 def knot_excess(chart: Chart, knots: Knots, outside: Energies) -> Integers:
@@ -32,24 +37,36 @@ def knot_excess(chart: Chart, knots: Knots, outside: Energies) -> Integers:
 
 def knot_shares(forest: Forest, sums: Sums, visits: Floats) -> Floats:
     """The probability of each knot."""
-    nodes = np.flatnonzero(forest.pair == IS_KNOT)
-    first, counts = (
-        forest.first_edge[nodes],
-        forest.first_edge[nodes + 1] - forest.first_edge[nodes],
-    )
-    edges = np.repeat(first - (counts.cumsum() - counts), counts) + np.arange(counts.sum())
-    return np.asarray(sums.share[edges] * np.repeat(visits[nodes], counts))
+    edges, nodes = knot_edges(forest)
+    return np.asarray(sums.share[edges] * visits[nodes])
+
+
+def is_wide_enough(excess: Integers, shares: Floats, window: float, thermal_energy: float) -> bool:
+    """Whether under 1% of Z is missing, with no estimate."""
+    depth = _depth(excess, window, thermal_energy)
+    last, before = np.bincount(depth, shares, 2)[:2]
+    # A few knots can leave one stretch empty by chance.
+    return window >= 3 * _STRETCH * thermal_energy and bool(last + before / 10 <= _MOST_IN_LAST)
+
+
+def knot_counts(excess: Integers, window: float, thermal_energy: float) -> Floats:
+    """How many knots each one stands for."""
+    return 1 + _TAIL_PER_LAST * (_depth(excess, window, thermal_energy) == 0)
 
 
 def needed_window(excess: Integers, shares: Floats, window: float, thermal_energy: float) -> float:
-    """The window to try next, or this one if it is wide enough."""
-    stretch = _STRETCH * thermal_energy
-    if window < 3 * stretch:
-        return window + _STEPS[1]
-    depth = ((100 * window - excess) / (100 * stretch)).clip(0).astype(int)
-    last, before = np.bincount(depth, shares, 2)[:2]
-    last += before / 10  # a few knots can leave one stretch empty by chance
-    if last <= _MOST_IN_LAST:
-        return window
-    step = stretch * math.log(_AIM / last) / math.log(_DECAY)
-    return window + math.ceil(4 * float(np.clip(step, *_STEPS))) / 4
+    """The window to try next, or this one if its tail can be trusted. `shares` include the tail."""
+    stretch, needed = _STRETCH * thermal_energy, window
+    last, before = np.bincount(_depth(excess, window, thermal_energy), shares, 2)[:2]
+    last = max(last / (1 + _TAIL_PER_LAST), before / 5)
+    evenness = float(np.clip(math.sqrt(len(excess) / _MANY_KNOTS), 1, 2))
+    while last > evenness * np.interp(needed / stretch, *_TRUSTED, left=0):
+        needed, last = needed + _STEP, last * _DECAY ** (_STEP / stretch)
+    return needed if needed == window else needed + _STEP
+
+
+def _depth(excess: Integers, window: float, thermal_energy: float) -> Integers:
+    """In which stretch each knot lies, counted from the window's edge."""
+    return np.asarray(
+        ((100 * window - excess) / (100 * _STRETCH * thermal_energy)).clip(0), np.int64
+    )
