@@ -20,6 +20,7 @@ SECTIONS = {
         speed.plot,
         command.startup,
         command.screens,
+        command.library,
         pictures.layouts,
         sampling.monte_carlo,
         sampling.long,

@@ -10,10 +10,14 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measuring import megabytes, random_rna
+from assembler import boltzmann
+from benchmarks.measuring import megabytes, random_rna, timed
+from fitting.library import FILE
+from fitting.references import short_references
 from fitting.running import BWYV, print_table
 
 _PREDICT = "-m", "assembler", "predict"
+_TRNA = "GCGGAUUUAGCUCAGUUGGGAGAGCGCCAGACUGAAGAUCUGGAGGUCCUGUGUUCGAUCCACAGAAUUCGCACCA"
 
 
 def _run(*arguments: str, **environment: str) -> tuple[float, float]:
@@ -64,4 +68,31 @@ def screens(_: Namespace) -> None:
         "Screens of random 50-mers, with their ensembles",
         ("records", "jobs", "seconds", "peak MB", "same output"),
         rows,
+    )
+
+
+def library(arguments: Namespace) -> None:
+    if not (path := arguments.folder / FILE).exists():
+        return
+    sequences = [one.sequence for one in short_references(arguments.folder)][::4]
+    flag, alone = ("--families", str(path)), (*_PREDICT, _TRNA, "--model", "trained")
+    with tempfile.TemporaryDirectory() as cache:
+        _run(*alone, NUMBA_CACHE_DIR=cache)
+        first, peak = _run(*alone, *flag, NUMBA_CACHE_DIR=cache)
+        runs = [
+            [_run(*alone, *more, NUMBA_CACHE_DIR=cache) for more in ((), flag)] for _ in range(5)
+        ]
+    (without, _), (with_it, later_peak) = np.median(runs, axis=0)
+    boltzmann(_TRNA, families=path)
+    added = [
+        timed(boltzmann, one, model="trained", families=path)[1]
+        - timed(boltzmann, one, model="trained")[1]
+        for one in sequences
+    ]
+    print(
+        f"\nThe index takes {first - with_it:.0f} s and {peak:.0f} MB. Then the library adds "
+        f"{with_it - without:.2f} s to a command, in {later_peak:.0f} MB, and to a later call a "
+        f"median of {np.median(added):.3f} s, a mean of {np.mean(added):.3f} s and at most "
+        f"{max(added):.2f} s",
+        flush=True,
     )

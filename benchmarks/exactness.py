@@ -10,55 +10,61 @@ import RNA
 
 from assembler import boltzmann, compare, predict
 from assembler.evidence.kinds import gather
-from benchmarks.measuring import timed
+from benchmarks.measuring import ordinary_set, timed
 from energy import InputError, Model, classify
 from energy.errors import collecting_warnings
 from energy.thermo.tables import thermal_energy
-from fitting.families import read_families
+from fitting.families import CONSENSUS, read_families
 from fitting.references import Reference, short_references, without_lone_pairs
 from fitting.running import print_table, warm_up
 
-_WIDER_SECONDS, _CHOSEN_SECONDS = 5.0, 15.0
+_WIDE, _WIDE_SECONDS, _CHOSEN_SECONDS = 9, 120.0, 15.0
 
 
 def convergence(arguments: Namespace) -> None:
     warm_up()
-    sequences = [
-        one.sequence for one in short_references(arguments.folder) if len(one.sequence) >= 100
-    ]
+    references = [one.sequence for one in short_references(arguments.folder)]
+    sets = {
+        "100–149 nt": [one for one in references if len(one) >= 100],
+        "ordinary": ordinary_set(arguments.folder),
+    }
+    rows = []
     with ProcessPoolExecutor() as executor:
-        missing, extra = np.array(
-            list(executor.map(_against_wider, sequences, repeat(arguments.model)))
-        ).T
-    print(
-        f"\nA window 4 wider finishes for {np.isfinite(missing).sum()} "
-        f"of {len(missing)} RNAs; Z then lacks at "
-        f"most {np.nanmax(missing):.2%}. Confidence adds a "
-        f"median of {np.median(extra):.0%} to the time, "
-        f"and at most {extra.max():.0%}",
-        flush=True,
-    )
+        for label, sequences in sets.items():
+            found = np.array(list(executor.map(_against_wide, sequences, repeat(arguments.model))))
+            figures = np.concatenate([np.nanmedian(found, axis=0), np.nanmax(found, axis=0)])
+            rows.append(
+                (
+                    label,
+                    f"{np.isfinite(found[:, 0]).sum()} of {len(found)}",
+                    *(f"{figures[k]:.2%} / {figures[k + 4]:.2%}" for k in range(4)),
+                )
+            )
+    heading = "", "finished", "error of Z", "of a pair", "estimated", "time for confidence"
+    print_table(f"The default against a window of {_WIDE}: median / worst", heading, rows)
 
 
-def _against_wider(sequence: str, model: Model) -> tuple[float, float]:
+def _against_wide(sequence: str, model: Model) -> tuple[float, float, float, float]:
     own, seconds = timed(boltzmann, sequence, model=model)
     extra = timed(getattr, own, "confidence")[1] / seconds
     with collecting_warnings():
-        wide = boltzmann(
-            sequence, model=model, window=(own.window or 0) + 4, time_limit=_WIDER_SECONDS
-        )
-    if wide.window != (own.window or 0) + 4:
-        return np.nan, extra
-    return 1 - np.exp(
-        ((wide.free_energy or 0) - (own.free_energy or 0)) / thermal_energy(model)
-    ), extra
+        wide = boltzmann(sequence, model=model, window=_WIDE, time_limit=_WIDE_SECONDS)
+    if wide.window != _WIDE:
+        return np.nan, np.nan, own.estimated, extra
+    ratio = np.exp(((wide.free_energy or 0) - (own.free_energy or 0)) / thermal_energy(model))
+    return (
+        abs(ratio - 1),
+        abs(own.pair_probabilities - wide.pair_probabilities).max(),
+        own.estimated,
+        extra,
+    )
 
 
 def with_homologs(arguments: Namespace) -> None:
     warm_up()
     rows = []
     for case in read_families(arguments.folder):
-        if len(sequence := case.reference.sequence) >= 100:
+        if len(sequence := case.reference.sequence) >= 100 and case.reference.set == CONSENSUS:
             evidence = gather(sequence, arguments.model, {"alignment": case.rows})
             best, seconds = timed(
                 predict,

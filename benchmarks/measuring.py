@@ -44,7 +44,7 @@ def random_rna(rng: np.random.Generator, length: int, gc: float = 0.5) -> str:
 def genome_in(folder: Path) -> str | None:
     """It is looked for in `formats/genbank` beside the references."""
     path = next(folder.parent.glob("formats/genbank/*.gb"), None)
-    return path and sequence_of(next(read(path)))
+    return sequence_of(next(read(path))) if path else None
 
 
 def ordinary_set(folder: Path) -> list[str]:

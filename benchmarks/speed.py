@@ -14,7 +14,7 @@ from assembler import boltzmann, predict
 from assembler.exact.solve import solve
 from assembler.folding.deadline import Deadline
 from assembler.folding.problem import check_options, check_problem
-from benchmarks.measuring import random_rna, timed, with_peak_memory
+from benchmarks.measuring import ordinary_set, random_rna, timed, with_peak_memory
 from energy import Model
 from fitting.references import short_references
 from fitting.running import print_table, warm_up
@@ -79,12 +79,11 @@ def _classes(arguments: Namespace) -> Iterator[tuple[str, list[str]]]:
 def _side_by_side(
     arguments: Namespace, measure: Callable[[list[str], Model], list[Any]]
 ) -> Iterator[list[object]]:
-    for label, sequences in _classes(arguments):
+    for label, sequences in *_classes(arguments), ("ordinary", ordinary_set(arguments.folder)):
         rows, peak = with_peak_memory(measure, sequences, arguments.model)
         ours, theirs, finished, *nodes = np.array(rows).T
-        ratios = [
-            f"{ratio:.1f}" for ratio in np.percentile(ours, [50, 99, 100]) / np.median(theirs)
-        ]
+        figures = np.median(ours), ours.mean(), ours.max()
+        ratios = [f"{figure / np.median(theirs):.1f}" for figure in figures]
         times = [f"{1000 * np.median(seconds):.1f}" for seconds in (ours, theirs)]
         counts = [f"{np.median(steps):,.0f} / {steps.max():,.0f}" for steps in nodes]
         yield [label, len(rows), *times, *ratios, f"{finished.sum():.0f}", f"{peak:.0f}", *counts]
@@ -97,7 +96,7 @@ def optimum(arguments: Namespace) -> None:
         "median ms",
         "RNA.fold ms",
         "median ×",
-        "99% ×",
+        "mean ×",
         "worst ×",
         "proven",
         "peak MB",
@@ -115,7 +114,7 @@ def ensemble(arguments: Namespace) -> None:
         "median ms",
         "pf + bpp ms",
         "median ×",
-        "99% ×",
+        "mean ×",
         "worst ×",
         "converged",
         "peak MB",
