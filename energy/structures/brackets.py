@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from string import ascii_lowercase, ascii_uppercase
 
 from energy.errors import InputError
-from energy.structures.diagram import Pair, bands, components
+from energy.structures.diagram import Pair, bands, components, count_crossings
 
 OPENING = "([{<" + ascii_uppercase
 CLOSING = ")]}>" + ascii_lowercase
@@ -71,6 +71,8 @@ def remove_crossings(pairs: Sequence[Pair]) -> list[Pair]:
 
 def write_like(length: int, pairs: Sequence[Pair], kinds: dict[Pair, int]) -> str:
     """Let each band keep the bracket that `kinds` has for it, where it can, and note new ones."""
+    if not count_crossings(pairs):  # other programs read all but () as unpaired
+        return write_brackets(length, pairs)
     text, written = ["."] * length, [list[Pair]() for _ in OPENING]
     groups = sorted(bands(pairs), key=lambda band: (kinds.keys().isdisjoint(band), -len(band)))
     for band in groups:
