@@ -12,18 +12,20 @@ from assembler.folding.problem import (
     EXACT,
 )
 from assembler.folding.results import Ensemble, Prediction
+from assembler.formats.record import Record
 from assembler.request import Request, check_request
 from energy import InputError
 from energy.errors import check_number
 from energy.files import FilePath
-from energy.thermo.model import ModelLike
+from energy.thermo.model import ModelLike, takes_a_model
 
 if TYPE_CHECKING:
     import networkx as nx
 
 
+@takes_a_model
 def predict(
-    sequence: str,
+    sequence: str | Record,
     *,
     model: ModelLike = None,
     max_genus: int | None = None,
@@ -60,8 +62,9 @@ def predict(
     return cast(Prediction, _request(locals()).fold(sequence))
 
 
+@takes_a_model
 def boltzmann(
-    sequence: str,
+    sequence: str | Record,
     *,
     window: float | None = None,
     model: ModelLike = None,
@@ -91,8 +94,9 @@ def boltzmann(
     return cast(Ensemble, _request(locals(), ensemble=True).fold(sequence))
 
 
+@takes_a_model
 def compatibility_graph(
-    sequence: str,
+    sequence: str | Record,
     *,
     model: ModelLike = None,
     constraint: str | None = None,

@@ -13,9 +13,10 @@ from assembler.evidence.kinds import gather
 from benchmarks.measuring import ordinary_set, timed
 from energy import InputError, Model, classify
 from energy.errors import collecting_warnings
+from energy.structures.structure import without_lone_pairs
 from energy.thermo.tables import thermal_energy
 from fitting.families import CONSENSUS, read_families
-from fitting.references import Reference, short_references, without_lone_pairs
+from fitting.references import Reference, short_references
 from fitting.running import print_table, warm_up
 
 _WIDE, _WIDE_SECONDS, _CHOSEN_SECONDS = 9, 120.0, 15.0

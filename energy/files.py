@@ -56,6 +56,10 @@ class LineError(InputError):
         self.line = line
 
 
+class WriteError(InputError):
+    """A file could be opened, but not written, as on a full disk. The call was not wrong."""
+
+
 def text_lines(path: FilePath, longest: int = sys.maxsize) -> Iterator[str]:
     """Yield the lines of a file, or of standard input for `-`, without their line ends.
 
@@ -94,20 +98,23 @@ def replacing(path: FilePath) -> Iterator[IO[bytes]]:
     given = _path(path)
     target = Path(os.path.realpath(given))
     draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}")
+    failure: type[InputError] = InputError
     try:
         if given.exists() and not given.is_file():  # a device or a pipe cannot be replaced
             with open(given, "wb") as stream:
+                failure = WriteError
                 yield stream
             return
         with open(draft, "xb") as stream:
+            failure = WriteError
             yield stream
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)
-    except TimeoutError:
+    except (TimeoutError, BrokenPipeError):
         raise
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {_reason(error)}") from None
+        raise failure(f"{path}: cannot be written: {_reason(error)}") from None
     finally:
         if os.path.exists(draft):
             draft.unlink()

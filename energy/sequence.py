@@ -5,6 +5,7 @@ import re
 from energy.errors import InputError, check_type, warn
 
 BASES = "ACGU"
+CANONICAL = ("AU", "UA", "CG", "GC", "GU", "UG")
 AMBIGUOUS = "NRYSWKMBDHV"
 GAPS = "-.~_"
 

@@ -19,9 +19,10 @@ from assembler.weights.sums import sum_inside
 from energy import InputError, Model, Structure, evaluate
 from energy.errors import collecting_warnings
 from energy.structures import diagram
+from energy.structures.structure import without_lone_pairs
 from energy.thermo.tables import Floats, thermal_energy
 from fitting.features import count_terms
-from fitting.references import Reference, is_knotted, without_lone_pairs
+from fitting.references import Reference, is_knotted
 
 _SAMPLES = 10  # with knots, and as many without
 _WINDOW, _HEAT = 3.0, 1.6

@@ -14,11 +14,12 @@ from assembler import Prediction, compare, predict
 from assembler.folding.problem import DEFAULT_TIME_LIMIT
 from energy import Model, classify
 from energy.errors import collecting_warnings
+from energy.structures.structure import without_lone_pairs
 from energy.thermo.tables import Floats
 from fitting import families, library
 from fitting.folds import assign_folds
 from fitting.reagents import fitted_reagents, read_probed
-from fitting.references import LONG, Reference, without_lone_pairs
+from fitting.references import LONG, Reference
 from fitting.running import print_table
 
 _FOLDS = 5

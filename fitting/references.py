@@ -9,6 +9,7 @@ from assembler import read
 from assembler.formats.record import sequence_of, structure_of
 from energy import InputError, Structure
 from energy.structures import diagram
+from energy.structures.structure import without_lone_pairs
 
 # These two sets are kept out of the mean over sets.
 LONG, TRAINING = "long", "training"
@@ -48,13 +49,6 @@ def short_references(folder: Path) -> list[Reference]:
     return [
         reference for reference in read_references(folder) if reference.set not in (LONG, TRAINING)
     ]
-
-
-def without_lone_pairs(structure: Structure) -> Structure:
-    helices = diagram.helices(structure.pairs)
-    return Structure(
-        len(structure), [pair for helix in helices if len(helix) > 1 for pair in helix]
-    )
 
 
 def is_knotted(structure: Structure) -> bool:

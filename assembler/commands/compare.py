@@ -60,7 +60,7 @@ def run(arguments: Namespace) -> bool:
             pooled = Scores(totals[0], totals[1], totals[2])
             fields = {"name": "overall"} | means | {"records": count}
             output.write(_render(table, fields, pooled, totals["same"] / count))
-    if (unmatched := references.count() - output.finished) > 0:
+    if unmatched := references.unmet():
         say(f"warning: {unmatched} reference records have no prediction, and are left out")
     return not output.failed
 

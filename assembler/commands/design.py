@@ -2,26 +2,29 @@
 
 import re
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from assembler.commands import flags
 from assembler.folding.problem import EXACT, MAX_LENGTH
 from assembler.formats.limits import Limit
-from assembler.formats.record import Record, structure_of
+from assembler.formats.record import Entry, Record, structure_of
 from assembler.formats.writing import render_record
 from assembler.reports.tables import ROW_FORMATS, Table, provenance
 from assembler.running.inputs import BESIDE_STRUCTURE, open_input, typed_structure
 from assembler.running.messages import progress
-from assembler.running.outputs import open_output
 from assembler.running.records import serve
+from assembler.running.results_file import open_results
 from assembler.running.workers import open_executor
 from assembler.studies.designing import DEFAULT_GC, DEFAULT_TIME_LIMIT, Design, design
 from assembler.studies.pools import map_in_order
 from energy import InputError, Model
 from energy.errors import check_integer, warn
+from energy.sequence import BASES
 
 _COLUMNS = ("name", "sequence", "structure", "solved", "probability", "energy", "error")
+_UNSOLVED = re.compile(r'_unsolved\n|"solved": false|[\t,]false[\t,]')
 _MOST_DESIGNS, _TRIES_EACH = 10_000, 3
 
 
@@ -48,11 +51,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> bool:
-    count, options = (
+    count, request = (
         check_integer("--count", arguments.count, 1, _MOST_DESIGNS),
-        flags.request_from(arguments).options,
+        flags.request_from(arguments),
     )
-    settings: dict[str, Any] = {"model": options.model, "gc": _gc(arguments.gc)}
+    options, gc, unsolved = request.options, _gc(arguments.gc), list[int]()
     source = open_input(
         arguments.input,
         Limit(MAX_LENGTH[EXACT]),
@@ -60,40 +63,69 @@ def run(arguments: Namespace) -> bool:
         arguments.input_format,
         BESIDE_STRUCTURE,
     )
-    unsolved = []
     with (
-        open_output(arguments.output, Table(arguments.format, _COLUMNS)) as output,
+        open_results(arguments, Table(arguments.format, _COLUMNS), request, source) as output,
         open_executor(arguments, ensemble=True, is_much=count > 1) as executor,
     ):
 
         def render(record: Record, _: int) -> str:
+            """Writes each design as it comes."""
+            target, earlier = structure_of(record), output.earlier_pieces
             task = partial(
-                design, structure_of(record), arguments.template, options.time_limit, **settings
+                design,
+                target,
+                record.sequence or arguments.template,
+                options.time_limit,
+                model=options.model,
+                gc=gc,
             )
-            found, seed = dict[str, Design](), options.seed
-            with progress(lambda: count, "design", options.time_limit) as on_design:
+            seen = set(re.findall(rf"\b[ACGU]{{{len(target)}}}\b", earlier))
+            seed, failed = options.seed + output.pieces, len(_UNSOLVED.findall(earlier))
+            with progress(lambda: count - output.pieces, "design", options.time_limit) as on_design:
                 for _ in range(_TRIES_EACH):
-                    seeds = range(seed, seed := seed + count - len(found))
+                    seeds = range(seed, seed := seed + count - output.pieces)
                     for _, made, error in map_in_order(task, seeds, executor):
                         if made is None:
                             raise error or AssertionError
-                        found.setdefault(made.sequence, made)
-                        on_design()
-            if len(found) < count:
-                warn(f"only {len(found)} different sequences were found")
-            if failed := sum(not made.solved for made in found.values()):
-                unsolved.append(record.name)
+                        if made.sequence not in seen:
+                            seen.add(made.sequence)
+                            failed += not made.solved
+                            name = f"{record.name}_design_{output.pieces + 1}"
+                            output.add_piece(_render(output.table, name, made, options.model))
+                            on_design()
+            if output.pieces < count:
+                warn(f"only {output.pieces} different sequences were found")
+            if failed:
+                unsolved.append(failed)
                 warn(
-                    f"{failed} of {len(found)} designs are not solved: "
-                    "their optimum is another structure"
+                    f"{failed} of {output.pieces} designs are not solved: their optimum is another "
+                    f"structure"
                 )
-            return "".join(
-                _render(output.table, f"{record.name}_design_{number}", made, options.model)
-                for number, made in enumerate(found.values(), 1)
-            )
+            return ""
 
-        serve(source, render, output)
+        serve(_with_templates(source, arguments.template), render, output)
     return not (output.failed or unsolved)
+
+
+def _with_templates(entries: Iterable[Entry], template: str | None) -> Iterator[Entry]:
+    """A record keeps its sequence only if that is its template."""
+    has_said = False
+    for entry in entries:
+        record = entry.record
+        if (
+            record
+            and record.sequence
+            and record.structure
+            and (template or set(record.sequence) <= set(BASES))
+        ):
+            if not has_said:
+                reason = "--template is given" if template else "it has no IUPAC wildcard such as N"
+                warn(f"{entry.place}: its sequence is not used as a template, since {reason}")
+            entry, has_said = (
+                replace(entry, record=Record(record.name, None, record.structure)),
+                True,
+            )
+        yield entry
 
 
 def _gc(text: str | None) -> tuple[float, float]:

@@ -1,6 +1,5 @@
 """The options that several commands share, and what they turn into."""
 
-import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from typing import Any
@@ -9,11 +8,12 @@ from assembler.evidence.kinds import KINDS
 from assembler.folding.problem import DEFAULT_TIME_LIMIT, METHODS
 from assembler.formats.reading import INPUT_FORMATS
 from assembler.formats.writing import format_of
+from assembler.pictures.canvas import PICTURE_FORMATS
 from assembler.request import OPTIONS, Request, check_request
 from assembler.running.arguments import flag, given
 from assembler.running.evidence_files import read_evidence
 from assembler.running.inputs import Input
-from energy import Model
+from energy import InputError, Model
 from energy.thermo.model import FIELDS, MODEL_NAMES, as_model
 from energy.thermo.vienna import PARAMETER_SETS
 
@@ -80,7 +80,7 @@ def add_search(parser: ArgumentParser, *, whole_molecule: bool) -> None:
     if whole_molecule:
         group.add_argument(
             "--constraint",
-            metavar="TEXT",
+            metavar="TEXT|FILE",
             help="one mark a base: . free, x unpaired, | paired, brackets forced",
         )
         group.add_argument(
@@ -94,6 +94,9 @@ def add_search(parser: ArgumentParser, *, whole_molecule: bool) -> None:
 
 
 def add_workers(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--resume", action="store_true", help="go on from the output's .partial file"
+    )
     group = parser.add_mutually_exclusive_group()
     group.add_argument(
         "--jobs",
@@ -105,12 +108,14 @@ def add_workers(parser: ArgumentParser) -> None:
 
 
 def output_format(arguments: Namespace) -> str:
-    suffix = arguments.output and (
-        format_of(arguments.output) or os.path.splitext(arguments.output)[1][1:]
-    )
-    return str(
-        arguments.format or (suffix if suffix in arguments.formats else arguments.formats[0])
-    )
+    format = arguments.format or format_of(arguments.output or "") or arguments.formats[0]
+    if format not in arguments.formats:
+        advice = "; --plot draws pictures" * (format in PICTURE_FORMATS and "plot" in arguments)
+        raise InputError(
+            f"the suffix of {arguments.output} names the format {format}, but {arguments.command} "
+            f"writes {', '.join(arguments.formats)}{advice}"
+        )
+    return str(format)
 
 
 def model_from(arguments: Namespace) -> Model:

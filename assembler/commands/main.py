@@ -3,6 +3,7 @@
 import argparse
 import gc
 import os
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
@@ -20,7 +21,9 @@ from assembler.commands import (
     predict,
     scan,
 )
+from assembler.commands.parser import Parser
 from assembler.folding.deadline import Compilation
+from assembler.formats.constraints import marks_in
 from assembler.pictures.canvas import picture_format
 from assembler.running.arguments import given
 from assembler.running.evidence_files import evidence_files
@@ -28,8 +31,9 @@ from assembler.running.messages import say
 from assembler.running.outputs import check_not_input, check_writable
 from assembler.version import VERSION
 from energy import InputError
+from energy.files import WriteError
 
-_INPUTS = ("input", "predicted", "reference", "color", "model", "parameters")
+_INPUTS = ("constraint", "input", "predicted", "reference", "color", "model", "parameters")
 _COMMANDS = (predict, evaluate, classify, compare, convert, draw, scan, mutants, design)
 
 
@@ -37,6 +41,7 @@ def run_program() -> int:
     """Like `main`, for a process that does nothing else."""
     # The libraries make very many lasting objects, which are not worth sweeping for cycles.
     gc.set_threshold(100_000)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     status = main()
     gc.freeze()
     return status
@@ -52,10 +57,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
             _check_outputs(arguments)
+            if getattr(arguments, "constraint", None):
+                arguments.constraint = marks_in(arguments.constraint)
             return 0 if arguments.run(arguments) else 1
     except (InputError, TimeoutError, MemoryError) as error:
         say(f"error: {str(error) or 'out of memory'}")
-        return 2 if isinstance(error, InputError) else 1
+        return 2 if isinstance(error, InputError) and not isinstance(error, WriteError) else 1
     except KeyboardInterrupt as interrupt:
         say("; ".join(["interrupted", *interrupt.args]))
         return 130
@@ -86,8 +93,8 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
             raise InputError(f"--plot and --output are both {plot}, but must be different files")
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+def _parser() -> Parser:
+    parser = Parser(
         prog="genusfold",
         description=(
             "Predict and analyse RNA secondary structures, with pseudoknots of any topology."

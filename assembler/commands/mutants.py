@@ -15,9 +15,9 @@ from assembler.reports.text import aligned, as_lines
 from assembler.running.arguments import refuse
 from assembler.running.inputs import open_input, typed_sequence
 from assembler.running.messages import progress
-from assembler.running.outputs import open_output
 from assembler.running.plots import plot
 from assembler.running.records import serve
+from assembler.running.results_file import open_results
 from assembler.running.workers import open_executor
 from assembler.studies.mutagenesis import Mutant, Study
 from energy import InputError
@@ -46,21 +46,23 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> bool:
-    options, compensatory = flags.request_from(arguments).options, arguments.compensatory
+    request, compensatory = flags.request_from(arguments), arguments.compensatory
     if compensatory:
         refuse(arguments, ["plot"], "with --compensatory, which folds only some mutants")
     source = open_input(
         arguments.input, Limit(MAX_LENGTH[EXACT]), typed_sequence, arguments.input_format
     )
     with (
-        open_output(arguments.output, Table(arguments.format, _COLUMNS)) as output,
+        open_results(arguments, Table(arguments.format, _COLUMNS), request, source) as output,
         open_executor(arguments, ensemble=True, is_much=True) as executor,
     ):
 
         def render(record: Record, number: int) -> str:
             for name in data_of(record):
                 raise InputError(f"the record has a {name}, but that does not hold for its mutants")
-            study = Study(sequence_of(record), arguments.structure or record.structure, options)
+            study = Study(
+                sequence_of(record), arguments.structure or record.structure, request.options
+            )
             count = len(study.changes(compensatory=compensatory))
             with progress(lambda: count, "mutant", math.inf) as on_mutant:
                 found = study.run(executor, on_mutant, compensatory=compensatory)
@@ -68,7 +70,7 @@ def run(arguments: Namespace) -> bool:
             plot(arguments.plot, record.name, None if source.is_single else number, figure)
             if arguments.format == "text":
                 return _describe(record.name, study, found)
-            shared = {"name": record.name} | provenance(options.model)
+            shared = {"name": record.name} | provenance(request.options.model)
             rows = (
                 one.to_dict() | {"mutant": one.name, "probability": round(one.probability, 4)}
                 for one in found

@@ -34,9 +34,19 @@ def add_looks(parser: ArgumentParser) -> None:
     group.add_argument("--size", metavar="WIDTHxHEIGHT", help="in inches")
 
 
-def look_from(arguments: Namespace) -> dict[str, Any]:
-    """The keywords of `draw`."""
+def span_from(flag: str, text: str, offset: int) -> tuple[int, int]:
+    """From the numbers shown, to a start and a stop as in a slice."""
+    found = re.fullmatch(r"(-?\d+)(?:[-–:,]|\.\.)(-?\d+)", text)
+    if not found or not offset < int(found[1]) <= int(found[2]):
+        raise InputError(f"{flag} is {text!r}, but must be like 10-60, from base {offset + 1} on")
+    return int(found[1]) - offset - 1, int(found[2]) - offset
+
+
+def look_from(arguments: Namespace, skipped: int = 0) -> dict[str, Any]:
+    """The keywords of `draw`, for what follows the first `skipped` bases."""
     look = given(arguments, (*PICTURE_FLAGS, "offset"))
+    if skipped:
+        look["offset"] = look.get("offset", 0) + skipped
     if look.get("color", COLOURINGS[0]) not in COLOURINGS:
         if not os.path.exists(look["color"]):
             raise InputError(
@@ -45,15 +55,7 @@ def look_from(arguments: Namespace) -> dict[str, Any]:
             )
         look["color"] = read_profile(look["color"])
     if "region" in look:
-        found, offset = (
-            re.fullmatch(r"(-?\d+)(?:[-:,]|\.\.)(-?\d+)", look["region"]),
-            look.get("offset", 0),
-        )
-        if not found or not offset < int(found[1]) <= int(found[2]):
-            raise InputError(
-                f"--region is {look['region']!r}, but must be like 10-60, from base {offset + 1} on"
-            )
-        look["region"] = int(found[1]) - offset - 1, int(found[2]) - offset
+        look["region"] = span_from("--region", look["region"], look.get("offset", 0))
     if "size" in look:
         found = re.fullmatch(r"(\d+(?:\.\d+)?)[x×,](\d+(?:\.\d+)?)", look["size"])
         look["size"] = check_size((float(found[1]), float(found[2])) if found else look["size"])

@@ -7,12 +7,13 @@ from dataclasses import replace
 from functools import partial
 
 from assembler.commands import flags
-from assembler.commands.picture_flags import PICTURE_FLAGS, add_looks, look_from
+from assembler.commands.picture_flags import PICTURE_FLAGS, add_looks, look_from, span_from
+from assembler.folding.constraints import formable
 from assembler.folding.deadline import one_limit
 from assembler.folding.problem import MAX_LENGTH, MONTE_CARLO
 from assembler.folding.progress import listening
 from assembler.folding.results import Prediction
-from assembler.formats.limits import Limit
+from assembler.formats.limits import STRUCTURES, Limit
 from assembler.formats.record import Entry, Record
 from assembler.pictures.drawing import draw_named
 from assembler.reports.predictions import COLUMNS, PAIR_COLUMNS, Report
@@ -23,13 +24,17 @@ from assembler.running.arguments import given, refuse
 from assembler.running.evidence_files import row_as_input, with_reagent
 from assembler.running.inputs import MANY, Input, open_input, typed_sequence
 from assembler.running.messages import progress, say
+from assembler.running.parts import part_of
 from assembler.running.plots import plot
 from assembler.running.records import serve
 from assembler.running.results_file import open_results
 from assembler.running.workers import open_executor
 from energy import InputError
+from energy.errors import warn
 
-_LIMIT = Limit(MAX_LENGTH[MONTE_CARLO], "; use scan, which finds knots in longer sequences")
+_LIMIT = Limit(
+    MAX_LENGTH[MONTE_CARLO], "; use scan, which finds knots in longer sequences, or --part"
+)
 _REPORTS = ("text", "json", "html")  # which hold the listed structures within one record
 _LISTING = ("within", "limit", "samples")
 
@@ -46,7 +51,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--plot", metavar="FILE", help="also draw each result, as .svg, .png or .pdf"
     )
     parser.add_argument(
-        "--resume", action="store_true", help="go on from the output's .partial file"
+        "--part", metavar="FIRST-LAST", help="fold only these bases, such as those between primers"
     )
     parser.add_argument(
         "--structure-as-constraint",
@@ -111,7 +116,14 @@ def run(arguments: Namespace) -> bool:
     )
     lists_ranked = format not in _REPORTS and bool(listing.keys() & {"within", "limit"})
     table = Table(format, PAIR_COLUMNS if arguments.pair_probabilities else COLUMNS)
-    report = Report(table, look_from(arguments), lists_ranked=lists_ranked, **listing)
+    part = arguments.part and slice(*span_from("--part", arguments.part, arguments.offset or 0))
+    report = Report(
+        table,
+        look_from(arguments, part.start if part else 0),
+        part,
+        lists_ranked=lists_ranked,
+        **listing,
+    )
     source = _open_input(arguments)
     request = flags.request_from(arguments, source, ensemble=ensemble)
     with (
@@ -145,6 +157,11 @@ def _fold(
     number: int,
 ) -> str:
     """In this process or on a worker."""
+    if part := report.part:
+        if not isinstance(colours := report.look.get("color", ""), str):
+            values = colours.for_sequence(record.sequence)[part]
+            report = replace(report, look=report.look | {"color": values})
+        record, request = part_of(record, request, part)
     with one_limit(request.options.time_limit):
         with listening(_show_early if is_single and sys.stderr.isatty() else None):
             result = request.fold(record)
@@ -162,7 +179,11 @@ def _open_input(arguments: Namespace) -> Input:
     if arguments.input:
         refuse(arguments, ["row"], "when an input is given")
     if arguments.input or (arguments.input == "" and not arguments.alignment):
-        return open_input(arguments.input, _LIMIT, typed_sequence, arguments.input_format)
+        limit, unneeded = (
+            STRUCTURES if arguments.part else _LIMIT,
+            () if arguments.structure_as_constraint else ("structure",),
+        )
+        return open_input(arguments.input, limit, typed_sequence, arguments.input_format, unneeded)
     if arguments.alignment is None:
         raise InputError("there is nothing to fold: give a sequence, a file or --alignment")
     return row_as_input(arguments.alignment, arguments.row)
@@ -173,7 +194,14 @@ def _constrained(entries: Iterable[Entry], arguments: Namespace) -> Iterator[Ent
     for entry in entries:
         if (record := entry.record) and record.structure is not None and record.constraint is None:
             if arguments.structure_as_constraint:
-                entry = replace(entry, record=replace(record, constraint=str(record.structure)))
+                kept = formable(record.sequence or "N" * len(record.structure), record.structure)
+                if lost := sorted(set(record.structure.pairs) - set(kept.pairs)):
+                    named = ", ".join(f"{i + 1}-{j + 1}" for i, j in lost[:10])
+                    warn(
+                        f"{entry.place}: {len(lost)} lone or non-canonical pairs are not forced: "
+                        f"{named}"
+                    )
+                entry = replace(entry, record=replace(record, constraint=str(kept)))
             elif record.structure.pairs and record.sequence and not has_said:
                 has_said = True
                 say(

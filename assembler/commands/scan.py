@@ -3,6 +3,7 @@
 import math
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 
 from assembler.commands import flags
@@ -15,9 +16,9 @@ from assembler.reports.text import as_lines
 from assembler.running.evidence_files import with_reagent
 from assembler.running.inputs import open_input, typed_sequence
 from assembler.running.messages import progress
-from assembler.running.outputs import open_output
 from assembler.running.plots import plot
 from assembler.running.records import serve
+from assembler.running.results_file import open_results
 from assembler.running.workers import open_executor
 from assembler.studies.scanning import (
     DEFAULT_STEP,
@@ -100,7 +101,7 @@ def run(arguments: Namespace) -> bool:
     request = flags.request_from(arguments, source)
     bases = sum(len(entry.record.sequence or "") for entry in source.head if entry.record)
     with (
-        open_output(arguments.output, Table(arguments.format, _COLUMNS)) as output,
+        open_results(arguments, Table(arguments.format, _COLUMNS), request, source) as output,
         open_executor(arguments, ensemble=False, is_much=bases >= _MANY_BASES) as executor,
     ):
 
@@ -123,17 +124,19 @@ def run(arguments: Namespace) -> bool:
             return "".join(_render(output.table, record.name, hit) for hit in hits[:limit])
 
         entries = with_reagent(source, arguments.reagent) if arguments.reagent else source
-        serve(_noting_gaps(entries), render, output)
+        serve(_for_positions(entries, arguments.format), render, output)
     return not output.failed
 
 
-def _noting_gaps(entries: Iterable[Entry]) -> Iterator[Entry]:
+def _for_positions(entries: Iterable[Entry], format: str) -> Iterator[Entry]:
     for entry in entries:
         if entry.had_gaps:
             warn(
                 f"{entry.place}: its gaps are removed, so positions "
                 "count bases, not the file's columns"
             )
+        if format == "bed" and entry.record and entry.version:
+            entry = replace(entry, record=replace(entry.record, name=entry.version))
         yield entry
 
 

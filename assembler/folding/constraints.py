@@ -5,8 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from energy import Structure
 from energy.errors import InputError, check_type
+from energy.sequence import CANONICAL
 from energy.structures.brackets import parse_brackets
+from energy.structures.structure import without_lone_pairs
 from energy.thermo.formulas import MIN_HAIRPIN
 from energy.thermo.tables import OTHER_PAIR, PAIR_TYPE, Integers, Strand
 
@@ -64,3 +67,13 @@ def forced_pairs(constraint: str, length: int) -> list[tuple[int, int]]:
         return parse_brackets(constraint, unpaired=".x|")
     except InputError as error:
         raise InputError(f"in the constraint, {error}") from None
+
+
+def formable(sequence: str, structure: Structure) -> Structure:
+    """Less the pairs that are not admissible as they stand: non-canonical, tight or lone."""
+    kept = [
+        (i, j)
+        for i, j in structure.pairs
+        if sequence[i] + sequence[j] in CANONICAL and j - i > MIN_HAIRPIN
+    ]
+    return without_lone_pairs(Structure(len(structure), kept))

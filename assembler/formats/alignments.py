@@ -32,6 +32,15 @@ class Alignment(NamedTuple):
     def holds(self, sequence: str) -> bool:
         return any(row.replace("-", "") == sequence for row in self.rows)
 
+    def cut(self, sequence: str, part: slice) -> "Alignment":
+        """The columns of some of the sequence's bases."""
+        own = self.rows[own_row(list(self.rows), sequence)]
+        columns = [k for k, base in enumerate(own) if base != "-"][part]
+        kept = slice(columns[0], columns[-1] + 1)
+        return self._replace(
+            rows=tuple(row[kept] for row in self.rows), reference=self.reference[kept]
+        )
+
 
 class Alignments(NamedTuple):
     """Those of one file, which are never merged."""

@@ -22,9 +22,13 @@ _USUAL_HIGH = 0.15, 10.0  # the range of the 90th percentile of normalised value
 def read_reactivities(path: FilePath) -> Reactivities:
     """Read one value a base, for `shape=` or `probing=`. `docs/files.md` lists the formats."""
     profile = read_profile(path)
+    try:
+        first, *others = usable([profile, *profile.others])
+        profile = replace(first, others=tuple(others))
+    except InputError as error:  # they may still colour a picture
+        warn(str(error))
     warn_unless_normalised(profile.source, (row[2] for row in profile.rows.values()))
-    lanes = usable([profile, *profile.others])
-    return replace(lanes[0], others=tuple(lanes[1:]))
+    return profile
 
 
 def for_deigan(profile: Reactivities) -> Reactivities:

@@ -1,60 +1,97 @@
-"""Writing records as dot-bracket, CT, BPSEQ, TSV or JSON lines."""
+"""Writing records as dot-bracket, CT, BPSEQ, TSV, CSV or JSON lines."""
 
 import csv
+import gzip
 import io
 import json
 import math
 from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from assembler.formats.record import Record, data_of, sequence_of, structure_of
 from assembler.formats.tables import protect_cell
 from energy import InputError
-from energy.errors import check_choice, check_type
+from energy.errors import check_choice, warn
 from energy.files import FilePath, replacing
 from energy.structures.structure import partners
 
-FORMATS = ("dbn", "ct", "bpseq", "tsv", "json")
+FORMATS = ("dbn", "ct", "bpseq", "tsv", "json", "csv")
+DELIMITERS = {"tsv": "\t", "csv": ","}
 LEAST_SAMPLED = 0.0005
 RECORD_COLUMNS = ("name", "sequence", "structure", "constraint")
 
 _SUFFIXES = (
-    {name: name for name in FORMATS}
-    | dict.fromkeys(("db", "dot", "fa", "fasta"), "dbn")
-    | {"jsonl": "json", "sto": "stockholm", "stk": "stockholm"}
+    dict.fromkeys(("db", "dot", "fa", "fasta"), "dbn")
+    | {"jsonl": "json", "ndjson": "json", "sto": "stockholm", "stk": "stockholm", "htm": "html"}
+    | {name: name for name in (*FORMATS, "stockholm", "html", "bed")}
+)
+_NOT_WRITTEN = (
+    "svg png pdf jpg jpeg gif tif tiff ps eps xls xlsx ods doc docx rtf parquet xml yaml yml toml "
+    "zip bz2 xz zst aln afa a2m a3m gb gbk embl fastq fq rdat st gff gff3 gtf bedgraph pdb cif"
 )
 
 
-def write(records: Iterable[Record], path: FilePath, format: str | None = None) -> None:
-    """Write records in a format of `FORMATS`, by default the one that the suffix names.
+def write(records: Any, path: FilePath, format: str | None = None) -> None:
+    """Write records or results in a format of `FORMATS`, by default the one that the suffix names.
 
-    An existing file is replaced only once the new one is whole.
+    A mapping gives them their names. An existing file is replaced only once the new one is whole.
     """
     format = check_choice("format", format or format_of(path), FORMATS)
-    with replacing(path) as stream:
-        stream.write(heading(format, RECORD_COLUMNS).encode())
-        for number, record in enumerate([records] if isinstance(records, Record) else records, 1):
+    is_one = (
+        not isinstance(records, Iterable) or isinstance(records, str) or hasattr(records, "error")
+    )
+    named = (
+        records.items()
+        if isinstance(records, Mapping)
+        else enumerate([records] if is_one else records, 1)
+    )
+    with replacing(path) as stream, packing(path, stream) as packed:
+        packed.write(heading(format, RECORD_COLUMNS).encode())
+        for name, item in named:
             try:
-                stream.write(
-                    render_record(check_type("a record", record, Record), format).encode(
-                        errors="replace"
-                    )
-                )
+                packed.write(_render_item(item, str(name), format).encode(errors="replace"))
             except InputError as error:
-                raise InputError(f"{path}, record {number}: {error}") from None
+                raise InputError(f"{path}, record {name}: {error}") from None
+
+
+def _render_item(item: Any, name: str, format: str) -> str:
+    """Of a record, an outcome, an ensemble, a prediction, a mutant or a design."""
+    if isinstance(item, Record):
+        return render_record(item, format)
+    name = getattr(item, "name", name)
+    if getattr(item, "error", None):
+        warn(f"record {name} is not written, since it failed: {item.error}")
+        return ""
+    item = getattr(item, "result", item)
+    item = getattr(item, "mfe", item)
+    if not (hasattr(item, "sequence") and hasattr(item, "energy")):
+        raise InputError(f"it is {item!r:.60}, but must be a Record or a result with a sequence")
+    return render_record(
+        Record(name, item.sequence, getattr(item, "target", None) or item.structure),
+        format,
+        item.energy,
+    )
 
 
 def format_of(path: FilePath) -> str | None:
-    return _SUFFIXES.get(Path(path).suffix.lower().lstrip("."))
+    """The format that a suffix names, before any `.gz`. It may be one that is never written."""
+    suffix = Path(str(path).lower().removesuffix(".gz")).suffix.lstrip(".")
+    return _SUFFIXES.get(suffix, suffix if suffix in _NOT_WRITTEN.split() else None)
+
+
+def packing(path: FilePath, stream: IO[bytes]) -> AbstractContextManager[Any]:
+    is_gzip = str(path).lower().endswith(".gz")
+    return gzip.GzipFile("", "wb", 6, stream, mtime=0) if is_gzip else nullcontext(stream)
 
 
 def heading(format: str, columns: Iterable[str]) -> str:
-    return tsv_row(columns) if format == "tsv" else ""
+    return table_row(columns, format) if format in DELIMITERS else ""
 
 
 def render_record(record: Record, format: str, energy: float | None = None) -> str:
-    if format in ("tsv", "json"):
+    if format in (*DELIMITERS, "json"):
         structure = None if record.structure is None else str(record.structure)
         fields = dict(
             zip(
@@ -63,8 +100,8 @@ def render_record(record: Record, format: str, energy: float | None = None) -> s
                 strict=True,
             )
         )
-        if format == "tsv":
-            return tsv_row(fields.values())
+        if format in DELIMITERS:
+            return table_row(fields.values(), format)
         return json_line(
             {key: value for key, value in (fields | data_of(record)).items() if value is not None}
         )
@@ -105,9 +142,9 @@ def weight(probability: float) -> str:
     )
 
 
-def tsv_row(cells: Iterable[object]) -> str:
+def table_row(cells: Iterable[object], format: str) -> str:
     row = io.StringIO()
-    csv.writer(row, delimiter="\t", lineterminator="\n").writerow(map(_cell, cells))
+    csv.writer(row, delimiter=DELIMITERS[format], lineterminator="\n").writerow(map(_cell, cells))
     return row.getvalue()
 
 

@@ -57,9 +57,9 @@ def keep_text_plain(artist: Any) -> None:
 
 
 def save(figure: "Figure", path: FilePath) -> None:
-    format = picture_format(path)
+    _write(figure, whole := io.BytesIO(), picture_format(path))
     with replacing(path) as stream:
-        _write(figure, stream, format)
+        stream.write(whole.getvalue())
 
 
 def as_svg(figure: "Figure") -> str:

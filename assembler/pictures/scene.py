@@ -18,6 +18,7 @@ from energy import InputError, Model, Structure
 from energy.errors import check_choice, check_integer
 from energy.structures import diagram
 from energy.structures.diagram import Pair
+from energy.structures.structure import pairs_within
 from energy.thermo.tables import NO_DATA_BELOW, Floats, check_shape, values_for
 
 COLOURINGS = ("confidence", "reactivity", "helix", "covariation")
@@ -142,7 +143,7 @@ def scene_of(
     best = result.mfe if isinstance(result, Ensemble) else result
     structure, sequence = structure_in(best), getattr(best, "sequence", None)
     start, stop = _check_region(region, len(structure))
-    shown = _within(structure, start, stop)
+    shown = pairs_within(structure, start, stop)
     title = [one_line(name)[:80]] if name else []
     if isinstance(best, Prediction):
         title.append(
@@ -161,7 +162,7 @@ def scene_of(
         ",  ".join(title),
         sequence and sequence[start:stop],
         shown,
-        None if reference is None else _within(structure_in(reference), start, stop),
+        None if reference is None else pairs_within(structure_in(reference), start, stop),
         result if isinstance(result, Ensemble) else None,
         slice(start, stop),
         check_integer("offset", offset, -(10**12)) + start + 1,
@@ -188,13 +189,6 @@ def _check_region(region: Any, length: int) -> tuple[int, int]:
             f"the structure has {stop - start:,} positions, but a picture takes 1 to {MAX_LENGTH:,}"
         )
     return start, stop
-
-
-def _within(structure: Structure, start: int, stop: int) -> Structure:
-    return Structure(
-        stop - start,
-        [(i - start, j - start) for i, j in structure.pairs if start <= i and j < stop],
-    )
 
 
 def _values(

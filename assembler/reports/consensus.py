@@ -3,14 +3,13 @@
 from contextlib import suppress
 from typing import NamedTuple
 
+from assembler.folding.constraints import formable
 from assembler.folding.problem import Problem
 from assembler.folding.results import Prediction, problem_of
 from energy import InputError, Structure
 from energy.structures import diagram
 from energy.structures.diagram import Pair
-from energy.thermo.formulas import MIN_HAIRPIN
-
-_CANONICAL = ("AU", "UA", "GC", "CG", "GU", "UG")
+from energy.structures.structure import without_lone_pairs
 
 
 class Lacking(NamedTuple):
@@ -39,18 +38,14 @@ def lacking_helices(best: Prediction, offset: int = 0) -> list[Lacking]:
 
 def _rule_against(problem: Problem, fold: Structure, helix: list[Pair]) -> str | None:
     """Judged in the fold, less the pairs that are in the helix's way."""
-    kinds = {(i, j): problem.sequence[i] + problem.sequence[j] for i, j in helix}
     if len(helix) == 1:
         return "a lone pair"
-    if not (
-        formed := _stacked(
-            [(i, j) for i, j in helix if kinds[i, j] in _CANONICAL and j - i > MIN_HAIRPIN]
-        )
-    ):
-        return f"no two of its pairs ({', '.join(map('-'.join, kinds.values()))}) can stack here"
+    if not (formed := formable(problem.sequence, Structure(len(fold), helix)).pairs):
+        kinds = ", ".join(f"{problem.sequence[i]}-{problem.sequence[j]}" for i, j in helix)
+        return f"no two of its pairs ({kinds}) can stack here"
     taken = {base for pair in formed for base in pair}
-    trial = Structure(
-        len(fold), formed + _stacked([pair for pair in fold.pairs if taken.isdisjoint(pair)])
+    trial = without_lone_pairs(
+        Structure(len(fold), [*formed, *(pair for pair in fold.pairs if taken.isdisjoint(pair))])
     )
     if not problem.allows(trial):
         return "it breaks the constraint or a limit that was set"
@@ -62,7 +57,3 @@ def _rule_against(problem: Problem, fold: Structure, helix: list[Pair]) -> str |
                 else "it leaves too large a loop"
             )
     return None
-
-
-def _stacked(pairs: list[Pair]) -> list[Pair]:
-    return [pair for helix in diagram.helices(pairs) if len(helix) > 1 for pair in helix]

@@ -11,6 +11,7 @@ from assembler.pictures.drawing import draw, draw_named
 from assembler.reports import summary
 from assembler.version import VERSION
 from energy import Structure, classify
+from energy.errors import warn
 from energy.structures.brackets import kinds_in, write_like
 
 _LONGEST_SHOWN = 1000
@@ -68,9 +69,7 @@ def section(
         if ensemble
         else ["loops", "arcs"]
     )
-    pictures = [
-        as_svg(draw_named(result, "", None, reference, layout=layout, **look)) for layout in layouts
-    ]
+    pictures = [_picture(result, reference, look | {"layout": layout}) for layout in layouts]
     kinds = kinds_in(str(best.structure))
     listed = [(one.structure, one.energy, weight(one.probability)) for one in ranked] or [
         (best.structure, best.energy, "")
@@ -101,6 +100,16 @@ def section(
         f"<h3>Settings</h3>{_paragraph([*settings, summary.PROVEN])}</section>\n",
     ]
     return "\n".join(parts)
+
+
+def _picture(
+    result: Prediction | Ensemble, reference: Structure | None, look: dict[str, Any]
+) -> str:
+    try:
+        return as_svg(draw_named(result, "", None, reference, **look))
+    except Exception as error:  # whatever it is, the result is worth more
+        warn(message := f"the picture failed: {error}")
+        return _paragraph([message])
 
 
 def failed_section(name: str, error: str) -> str:

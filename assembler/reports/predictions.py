@@ -42,6 +42,7 @@ _LEAST_PAIR_PROBABILITY = 0.001
 class Report:
     table: Table
     look: dict[str, Any]  # the keywords of `draw`
+    part: slice | None  # of each record
     within: float = 2.0
     limit: int = 5
     samples: int = 0
@@ -125,6 +126,8 @@ class Report:
             "settings": settings_of(best),
         }
         del fields["model"]
+        if self.part:
+            fields["part"] = self.part.start + 1, self.part.stop
         if "families" in best.evidence:
             fields["lacking_helices"] = [helix._asdict() for helix in lacking_helices(best)]
         weights = {"ensemble": self._ensemble_fields(ensemble)} if ensemble else {}

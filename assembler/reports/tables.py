@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from assembler.formats.writing import json_line, one_line, tsv_row
+from assembler.formats.writing import DELIMITERS, heading, json_line, one_line, table_row
 from assembler.reports.page import failed_section
 from assembler.version import VERSION
 from energy import Model, Topology
 from energy.thermo.model import FIELDS
 
-ROW_FORMATS = ("json", "tsv")
+ROW_FORMATS = ("json", *DELIMITERS)
 
 
 class Table(NamedTuple):
@@ -19,13 +19,13 @@ class Table(NamedTuple):
 
     @property
     def heading(self) -> str:
-        return {"tsv": tsv_row(self.columns), "text": self.text_heading}.get(self.format, "")
+        return self.text_heading if self.format == "text" else heading(self.format, self.columns)
 
     def row(self, fields: Mapping[str, Any], **cells: Any) -> str:
         """JSON takes all `fields`. A table takes its columns of them, or `cells` in their place."""
         if self.format == "json":
             return json_line(fields)
-        return tsv_row(cells.get(column, fields.get(column)) for column in self.columns)
+        return table_row((cells.get(name, fields.get(name)) for name in self.columns), self.format)
 
     def failure(self, name: str, error: str) -> str:
         if self.format == "html":

@@ -38,7 +38,8 @@ class Fingerprint:
     def line(self) -> str:
         model = self.request.options.model
         terms = spell_model(model, tuple(name for name in FIELDS if name != "evidence"))
-        call = json.dumps([self._flags, terms, model._source, self._files], sort_keys=True)
+        typed = self.source.source if self.source.is_typed else None
+        call = json.dumps([self._flags, terms, model._source, self._files, typed], sort_keys=True)
         return f"{hashlib.sha256(call.encode()).hexdigest()} {json.dumps(dict(model.evidence))}"
 
     def check(self, recorded: str, partial: Path, finished: int) -> None:

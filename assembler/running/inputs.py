@@ -44,6 +44,10 @@ class Input:
         return not self.is_typed and self.source != "-" and os.path.isfile(self.source)
 
     @property
+    def can_be_checked(self) -> bool:
+        return self.is_typed or self.is_regular_file
+
+    @property
     def longest(self) -> int:
         """No record has more bases."""
         lengths = [len(entry.record.sequence or "") for entry in self.head if entry.record]

@@ -1,20 +1,24 @@
 """A file that can be resumed. It grows as OUT.partial, and is renamed when it is whole.
 
 OUT.partial.journal starts with the call's fingerprint, and has a line for each finished record:
-the size of OUT.partial after it, and whether it succeeded.
+the size of OUT.partial after it, and whether it succeeded. A design, which is a piece of a
+record, has a line too.
 """
 
 import os
+import re
 import shutil
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from assembler.formats.cells import split_cells
+from assembler.formats.writing import DELIMITERS, packing
 from assembler.reports.tables import Table
 from assembler.running.fingerprint import Fingerprint
-from assembler.running.outputs import Output
+from assembler.running.outputs import PIECE, Output
 from energy import InputError
+from energy.files import replacing
 
 
 @contextmanager
@@ -31,29 +35,40 @@ def open_resumable(
             notes = opened.enter_context(open(journal, "r+" if outcomes else "w", newline="\n"))
         except OSError as error:
             raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-        if outcomes and table.format == "tsv":
+        if outcomes and table.format in DELIMITERS:
             # A table that an earlier release began keeps that release's columns.
             heading = stream.readline().decode(errors="replace").rstrip("\n")
             table = table._replace(columns=tuple(split_cells(heading)))
         output = Output(stream, table, notes)
-        output.succeeded = sum(line.endswith("1") for line in outcomes)
-        output.failed = len(outcomes) - output.succeeded
+        ends, kinds = ([int(line.split()[k]) for line in outcomes] for k in (0, 1))
+        output.succeeded, output.failed = kinds.count(1), kinds.count(0)
+        last = max((k for k, kind in enumerate(kinds) if kind != PIECE), default=-1)
+        output.pieces, start = len(kinds) - last - 1, stream.seek(ends[last] if last >= 0 else 0)
+        output.earlier_pieces = stream.read(size - start).decode() if output.pieces else ""
         stream.truncate(stream.seek(size))
         notes.write("".join(f"{line}\n" for line in (fingerprint.line, *outcomes)))
         notes.truncate()
-        output.write("" if outcomes else table.heading)
         try:
+            notes.flush()
+            output.write("" if outcomes else table.heading)
             yield output
         finally:
-            opened.close()  # Windows cannot remove an open file
-            if not output.succeeded:
+            with suppress(OSError):  # all was flushed as it came, or has already failed
+                opened.close()  # Windows cannot remove an open file
+            if not (output.succeeded or output.pieces):
                 partial.unlink()
                 journal.unlink()
-    if output.succeeded:
+    if not output.succeeded:
+        return
+    if path.lower().endswith(".gz"):
+        with replacing(path) as whole, packing(path, whole) as packed, partial.open("rb") as plain:
+            shutil.copyfileobj(plain, packed)
+        partial.unlink()
+    else:
         if target.exists():
             shutil.copymode(target, partial)
         partial.replace(target)
-        journal.unlink()
+    journal.unlink()
 
 
 def _finished_so_far(
@@ -67,7 +82,7 @@ def _finished_so_far(
     outcomes = [
         line
         for line in outcomes
-        if (end := line.partition(" ")[0]).isdecimal() and int(end) <= size
+        if (found := re.fullmatch(r"(\d+) [012]", line)) and int(found[1]) <= size
     ]
     if not outcomes:
         return 0, []

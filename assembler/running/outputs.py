@@ -9,10 +9,13 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
+from assembler.formats.writing import packing
 from assembler.reports.page import page_end, page_top
 from assembler.reports.tables import Table
 from energy import InputError
 from energy.files import replacing
+
+PIECE = 2  # in the journal, beside 0 and 1 for a record
 
 
 class Output:
@@ -20,7 +23,8 @@ class Output:
 
     def __init__(self, stream: IO[bytes], table: Table, journal: IO[str] | None = None) -> None:
         self._stream, self.table, self._journal = stream, table, journal
-        self.succeeded = self.failed = 0
+        self.succeeded = self.failed = self.pieces = 0
+        self.earlier_pieces = ""  # of the record that was under way when a resumed run stopped
 
     @property
     def finished(self) -> int:
@@ -34,8 +38,18 @@ class Output:
         self.write(text)
         self.succeeded += succeeded
         self.failed += not succeeded
+        self.pieces, self.earlier_pieces = 0, ""
+        self._note(int(succeeded))
+
+    def add_piece(self, text: str) -> None:
+        """Part of a record, which is worth keeping by itself."""
+        self.write(text)
+        self.pieces += 1
+        self._note(PIECE)
+
+    def _note(self, outcome: int) -> None:
         if self._journal:
-            print(self._stream.tell(), int(succeeded), file=self._journal, flush=True)
+            print(self._stream.tell(), outcome, file=self._journal, flush=True)
 
 
 class _NothingToKeep(Exception):
@@ -76,7 +90,9 @@ def open_output(path: str | None, table: Table) -> Iterator[Output]:
             output = Output(
                 sys.stdout.buffer
                 if path in (None, "-")
-                else opened.enter_context(replacing(str(path))),
+                else opened.enter_context(
+                    packing(str(path), opened.enter_context(replacing(str(path))))
+                ),
                 table,
             )
             output.write(table.heading)

@@ -1,12 +1,16 @@
 """Finds the reference that belongs to a record."""
 
+import re
+
 from assembler.formats.record import Entry, Record
 from assembler.running.inputs import Input
 from energy import InputError
 
+_LISTED = re.compile(r"_(rank|sample|design)_\d+$")  # what our own lists add to a name
+
 
 class References:
-    """Matches by name, its first word or place. Files in the same order stream; others are held."""
+    """Matches by name, its first word or place. The file is read only as far as is needed."""
 
     def __init__(self, source: Input) -> None:
         self._entries = enumerate(source, 1)
@@ -14,19 +18,25 @@ class References:
         self._by_place: dict[int, Entry] = {}
         self._by_name: dict[str, Entry] = {}
         self._by_word: dict[str, list[Entry]] = {}
-        self._count = 0
+        self._met: set[int] = set()
 
     def match(self, record: Record, number: int) -> Record:
         if self._only:
             return self._only.require()
-        for self._count, entry in self._entries:  # noqa: B020
-            if self._count == number and entry.name == record.name:
-                return entry.require()
-            self._by_place[self._count] = entry
+        for count, entry in (
+            self._entries
+            if number > len(self._by_place) or self._by_place[number].name != record.name
+            else ()
+        ):
+            self._by_place[count] = entry
             self._by_name.setdefault(entry.name, entry)
             self._by_word.setdefault(_first_word(entry.name), []).append(entry)
-        placed = self._by_place.get(number)
-        alike = self._by_word.get(_first_word(record.name), [])
+            if count == number and entry.name == record.name:
+                break
+        placed, name = self._by_place.get(number), _LISTED.sub("", record.name)
+        alike = self._by_word.get(_first_word(record.name)) or self._by_word.get(
+            _first_word(name), []
+        )
         found = (
             placed
             if placed and placed.name == record.name
@@ -36,10 +46,12 @@ class References:
             raise InputError(
                 f"the reference has no record named {record.name!r}, and no record {number}"
             )
+        self._met.add(id(found))
         return found.require()
 
-    def count(self) -> int:
-        return self._count + sum(1 for _ in self._entries)
+    def unmet(self) -> int:
+        unread = 0 if self._only else sum(1 for _ in self._entries)
+        return len(self._by_place) + unread - len(self._met)
 
 
 def _first_word(name: str) -> str:

@@ -18,7 +18,7 @@ from assembler.studies.design_space import Letters
 from energy import InputError, Model, Structure, evaluate
 from energy.errors import collecting_warnings
 from energy.structures.structure import as_structure, partners
-from energy.thermo.model import ModelLike
+from energy.thermo.model import ModelLike, takes_a_model
 from energy.thermo.tables import Floats
 
 DEFAULT_GC, DEFAULT_TIME_LIMIT = (0.4, 0.65), 10.0
@@ -52,6 +52,7 @@ class _Trial(NamedTuple):
     wrong: Floats  # by base
 
 
+@takes_a_model
 def design(
     target: Structure | str,
     template: str | None = None,

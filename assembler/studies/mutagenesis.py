@@ -13,14 +13,13 @@ from assembler.request import Request
 from assembler.studies.pools import map_in_order
 from energy import InputError, Structure, classify
 from energy.errors import collecting_warnings, warn
-from energy.sequence import BASES
+from energy.sequence import BASES, CANONICAL
 from energy.structures import diagram
 from energy.structures.diagram import Pair
 from energy.structures.structure import as_structure
-from energy.thermo.model import ModelLike
+from energy.thermo.model import ModelLike, takes_a_model
 
 Changes = tuple[tuple[int, str], ...]
-_PAIRS = ("AU", "UA", "CG", "GC", "GU", "UG")
 _ROLES = ("breaks 5' side", "breaks 3' side", "restores")
 
 
@@ -55,6 +54,7 @@ class Mutant:
         }
 
 
+@takes_a_model
 def mutants(
     sequence: str,
     structure: Structure | str | None = None,
@@ -154,11 +154,11 @@ class Study:
         """The other pairs for which changing either base alone leaves a mismatch."""
         i, j = pair
         left, right = self.wild.sequence[i], self.wild.sequence[j]
-        for new in _PAIRS:
+        for new in CANONICAL:
             if (
                 new[0] != left
                 and new[1] != right
-                and not {new[0] + right, left + new[1]} & set(_PAIRS)
+                and not {new[0] + right, left + new[1]} & set(CANONICAL)
             ):
                 yield (i, new[0]), (j, new[1])
 

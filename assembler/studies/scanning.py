@@ -20,7 +20,7 @@ from energy import Knot, Structure
 from energy.errors import check_choice, check_integer, collecting_warnings, warn
 from energy.sequence import clean_sequence, reverse_complement, warn_if_ambiguous
 from energy.structures import diagram
-from energy.thermo.model import ModelLike
+from energy.thermo.model import ModelLike, takes_a_model
 from energy.thermo.tables import Floats
 
 DEFAULT_WIDTH, DEFAULT_STEP = 120, 20
@@ -101,6 +101,7 @@ class _Window:
     probing: Floats | None  # the energy of each base, if it pairs
 
 
+@takes_a_model
 def scan(
     sequence: str,
     *,

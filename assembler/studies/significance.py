@@ -103,7 +103,7 @@ def scores_and_e_values(
     rows = in_background(np.array(features), gc)
     scores = [round(float(score), 2) for score in rows @ _fitted()["score"]]
     rates = np.exp(chance_features(gc, stacking) @ _fitted()["chance"])
-    expected = strands * len(sequence) * rates[::-1].cumsum()[::-1]
+    expected = strands * sum(map(sequence.count, BASES)) * rates[::-1].cumsum()[::-1]
     chances = np.exp(np.interp(scores, SCORES, np.log(expected)))
     return [(score, float(f"{chance:.2g}")) for score, chance in zip(scores, chances, strict=True)]
 

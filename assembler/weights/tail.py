@@ -51,7 +51,7 @@ def is_wide_enough(excess: Integers, shares: Floats, window: float, thermal_ener
 
 def knot_counts(excess: Integers, window: float, thermal_energy: float) -> Floats:
     """How many knots each one stands for."""
-    return 1 + _TAIL_PER_LAST * (_depth(excess, window, thermal_energy) == 0)
+    return np.where(_depth(excess, window, thermal_energy) == 0, 1 + _TAIL_PER_LAST, 1.0)
 
 
 def needed_window(excess: Integers, shares: Floats, window: float, thermal_energy: float) -> float:

@@ -7,7 +7,7 @@ from operator import index
 from energy.display import Shown
 from energy.errors import InputError, check_integer, check_type
 from energy.structures.brackets import parse_brackets, remove_crossings, write_brackets
-from energy.structures.diagram import Pair
+from energy.structures.diagram import Pair, helices
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -94,3 +94,15 @@ def partners(structure: Structure) -> list[int]:
 def from_partners(partner: list[int]) -> Structure:
     """Invert `partners`."""
     return Structure(len(partner), [(i, j) for i, j in enumerate(partner) if i < j])
+
+
+def pairs_within(structure: Structure, start: int, stop: int) -> Structure:
+    return Structure(
+        stop - start,
+        [(i - start, j - start) for i, j in structure.pairs if start <= i and j < stop],
+    )
+
+
+def without_lone_pairs(structure: Structure) -> Structure:
+    runs = helices(structure.pairs)
+    return Structure(len(structure), [pair for helix in runs if len(helix) > 1 for pair in helix])

@@ -14,7 +14,7 @@ from energy.structures.classification import describe_knot
 from energy.structures.diagram import Pair
 from energy.structures.structure import Structure, as_structure, partners
 from energy.thermo import formulas
-from energy.thermo.model import ModelLike, as_model
+from energy.thermo.model import ModelLike, as_model, takes_a_model
 from energy.thermo.tables import (
     DEEP,
     OTHER_PAIR,
@@ -58,6 +58,7 @@ class Evaluation:
         )
 
 
+@takes_a_model
 def evaluate(
     sequence: str,
     structure: Structure | str,

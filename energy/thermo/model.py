@@ -5,11 +5,11 @@ import json
 import math
 import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
 from energy.errors import InputError, check_choice, check_number
 from energy.files import FilePath, replacing, text_lines
@@ -158,6 +158,8 @@ class Model:
 
 FIELDS = tuple(entry.name for entry in dataclasses.fields(Model) if entry.init)
 ModelLike = Model | FilePath | None
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 
 def as_model(model: ModelLike) -> Model:
@@ -172,6 +174,28 @@ def as_model(model: ModelLike) -> Model:
         f"model is {model!r:.200}, but must be a Model, an existing file or one of: "
         + ", ".join(MODEL_NAMES)
     )
+
+
+class _ModelKeyword(InputError, TypeError):
+    """Python would raise a TypeError for it."""
+
+
+def refuse_model_fields(keywords: Iterable[str]) -> None:
+    for name in (name for name in keywords if name in FIELDS):
+        raise _ModelKeyword(
+            f"{name} is no keyword here, but a field of Model: pass model=Model({name}=...)"
+        )
+
+
+def takes_a_model(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Point a keyword such as `temperature` to `Model`."""
+
+    @wraps(function)
+    def checked(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        refuse_model_fields(keywords)
+        return function(*arguments, **keywords)
+
+    return checked
 
 
 def spell_model(model: Model, fields: tuple[str, ...]) -> str:
