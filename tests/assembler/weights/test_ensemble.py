@@ -8,7 +8,7 @@ import pytest
 import RNA
 from scipy import stats
 
-from assembler import boltzmann, predict
+from assembler import WeightedStructure, boltzmann, predict
 from assembler.exact import knots
 from energy import InputError, Structure
 from tests import brute_force
@@ -160,3 +160,30 @@ def test_reference_free_energies():
         for column, max_genus in ("free_energy", None), ("nested_free_energy", 0):
             ensemble = boltzmann(row["sequence"], model=PAPER, max_genus=max_genus)
             assert ensemble.free_energy == pytest.approx(float(row[column]), abs=0.02)
+
+
+def test_the_tail_is_estimated_in_everything_alike():
+    sequence = random_sequence(random.Random(0), 90)
+    own, wide = boltzmann(sequence), boltzmann(sequence, window=10)
+    listed = boltzmann(sequence, window=own.window)
+    assert own.converged and own.estimated > 0.005 and listed.estimated == wide.estimated == 0
+
+    def error(ensemble):
+        return abs(math.exp((wide.free_energy - ensemble.free_energy) / 0.6163) - 1)
+
+    assert error(own) < min(0.01, error(listed) / 2)
+    assert abs(own.pair_probabilities - wide.pair_probabilities).max() < 0.01
+    assert own.structures(3) == [
+        WeightedStructure(one.structure, one.energy, own.probability(one.structure))
+        for one in wide.structures(3)
+    ]
+    # The nested part is exact, so its share says what Z has become.
+    nested = boltzmann(sequence, max_genus=0).free_energy
+    assert own.topologies["nested"] == pytest.approx(
+        math.exp((own.free_energy - nested) / 0.61632), rel=1e-3
+    )
+    samples = own.sample(20_000)
+    frequencies = np.zeros_like(own.pair_probabilities)
+    for structure, times in Counter(samples).items():
+        frequencies[tuple(np.array(structure.pairs, int).reshape(-1, 2).T)] += times / len(samples)
+    assert abs(frequencies - np.triu(own.pair_probabilities)).max() < 0.012
