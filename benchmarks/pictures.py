@@ -1,11 +1,55 @@
-"""How often the stem-and-loop drawing puts one base on another."""
+"""How the stem-and-loop drawing does on the references, without their lone pairs."""
 
+import tempfile
 from argparse import Namespace
+from collections import defaultdict
+from pathlib import Path
 
-from assembler.pictures.layout import lay_out, overlaps
+import numpy as np
+
+from assembler import Record, draw
+from assembler.pictures.loops import Drawing
+from assembler.pictures.scene import scene_of
+from benchmarks.drawings import letters_crossed, overlaps
+from benchmarks.measuring import timed
+from energy import Structure, classify
+from energy.structures.structure import without_lone_pairs
 from fitting.references import short_references
+from fitting.running import print_table
+
+_KINDS = {"nested": "nested", "ABAB": "H-type", "ABACBC": "kissing hairpins"}
 
 
 def layouts(arguments: Namespace) -> None:
-    counts = [overlaps(lay_out(one.structure).points) for one in short_references(arguments.folder)]
-    print(f"\nNo two bases overlap in {counts.count(0)} of {len(counts)} drawings", flush=True)
+    found = defaultdict(list)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "a.svg")
+        draw(Structure(1), path, layout="loops")  # the imports are not timed
+        for one in short_references(arguments.folder):
+            record = Record(one.name, one.sequence, structure := without_lone_pairs(one.structure))
+            seconds, first = timed(draw, record, path, layout="loops")[1], path.read_bytes()
+            draw(record, path, layout="loops")
+            drawing = Drawing(scene_of(record, "", None))
+            found[_KINDS.get(classify(structure).label, "others")].append(
+                (
+                    not drawing.outlined,
+                    not overlaps(drawing),
+                    not letters_crossed(drawing),
+                    first == path.read_bytes(),
+                    seconds,
+                )
+            )
+    heading = (
+        "",
+        "RNAs",
+        "all ladders",
+        "no overlap",
+        "no line through a letter",
+        "repeats",
+        "worst s",
+    )
+    rows = (
+        (kind, len(own), *np.sum(own, axis=0)[:4].astype(int), f"{max(row[4] for row in own):.2f}")
+        for kind, own in found.items()
+    )
+    print_table("Drawings", heading, rows)

@@ -8,7 +8,7 @@ import numpy as np
 from assembler.folding.results import Ensemble
 from assembler.formats.writing import weight
 from assembler.pictures.canvas import DARK_GREY, PALETTE, new_figure
-from assembler.pictures.scene import MISSED, RIGHT, Scene, ink_on
+from assembler.pictures.scene import MISSED, RIGHT, Scene
 from energy import Structure, classify
 from energy.structures import diagram
 from energy.structures.classification import band_letter
@@ -33,7 +33,7 @@ def figure_of(scene: Scene, size: tuple[float, float] | None) -> "Figure":
         *["reference"] * bool(scene.reference),
         *["weights"] * bool(scene.ensemble),
     ]
-    rows += ["legend"] * bool(scene.reference or scene.by_helix or scene.values is not None)
+    rows += ["legend"] * scene.has_legend
     width = float(np.clip(_INCHES_PER_BASE * length, *_WIDTHS))
     heights = [
         {"bases": 0.42, "legend": _LEGEND_HEIGHT}.get(row, max(_HALF_HEIGHT, width / 5))
@@ -62,8 +62,9 @@ def figure_of(scene: Scene, size: tuple[float, float] | None) -> "Figure":
         axes.set_xlim(-1, length)
     main["structure"].set_title(scene.title, loc="left", fontsize=11)
     line_width = min(2.0, 15 * width / length)
+    main["bases"].set_zorder(-1)  # which puts their letters first in the file
     _draw_bases(main["bases"], scene, 0, 1)
-    _draw_arcs(main["structure"], scene.structure.pairs, _colours(scene), line_width, up=True)
+    _draw_structure(main["structure"], scene, line_width)
     _draw_primitive(
         side["structure"],
         scene.structure,
@@ -73,7 +74,8 @@ def figure_of(scene: Scene, size: tuple[float, float] | None) -> "Figure":
     if scene.reference:
         _draw_reference(main["reference"], scene, line_width, 0)
         _draw_primitive(side["reference"], scene.reference, up=False, is_plain=True)
-        _caption(main["reference"], "reference")
+        main["reference"].set_ylim(1.3, 0)
+        _caption(main["reference"], "reference", 0.08)
     if scene.ensemble and scene.probabilities is not None:
         _draw_probabilities(main["weights"], scene.probabilities, line_width)
         _draw_topologies(side["weights"], scene.ensemble)
@@ -86,17 +88,46 @@ def draw_in(axes: Any, scene: Scene) -> None:
     """The structure, its bases and any reference, without the side panels."""
     axes.set_xlim(-1, len(scene.structure))
     line_width = min(2.0, 0.2 * _points_per_base(axes, scene))
-    _draw_arcs(axes, scene.structure.pairs, _colours(scene), line_width, up=True)
     _draw_bases(axes, scene, -_BASES_HEIGHT, _BASES_HEIGHT)
+    _draw_structure(axes, scene, line_width)
     if scene.reference:
         _draw_reference(axes, scene, line_width, -_BASES_HEIGHT)
     axes.set_ylim(-_BASES_HEIGHT - 1.05 * bool(scene.reference), 1.05)
 
 
-def _colours(scene: Scene) -> list[str]:
-    bands = [band for knot in diagram.knots(scene.structure.pairs) for band in diagram.bands(knot)]
-    colour_of = scene.pair_colours(bands)
-    return [colour_of[pair] for pair in scene.structure.pairs]
+def _draw_structure(axes: Any, scene: Scene, line_width: float) -> None:
+    pairs = scene.structure.pairs
+    colour_of = scene.pair_colours(
+        band for knot in diagram.knots(pairs) for band in diagram.bands(knot)
+    )
+    _draw_arcs(axes, pairs, [colour_of[pair] for pair in pairs], line_width, up=True)
+    widest = max((j - i for i, j in pairs), default=1)
+    for i, j in pairs:
+        if (kind := scene.kind_of((i, j))) != "pairs":
+            colour = colour_of[i, j]
+            fill = colour if kind == "wobbles" else "white"
+            axes.plot(
+                (i + j) / 2,
+                (j - i) / widest,
+                "o",
+                color=colour,
+                mfc=fill,
+                markersize=2.2 * line_width,
+                scaley=False,
+            )
+    for name, helix in scene.labels.items():
+        i, j = helix[len(helix) // 2]
+        box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
+        axes.text(
+            (i + j) / 2,
+            (j - i) / widest,
+            name,
+            ha="center",
+            va="center",
+            size=8,
+            color=colour_of[i, j],
+            bbox=box,
+        )
 
 
 def _draw_reference(axes: Any, scene: Scene, line_width: float, below: float) -> None:
@@ -132,17 +163,10 @@ def _draw_bases(axes: Any, scene: Scene, bottom: float, height: float) -> None:
             edgecolor=["none" if colour else DARK_GREY for colour in colours],
         )
     if scene.sequence and length <= _LONGEST_LETTERED:
-        for position, base in enumerate(scene.sequence):
-            axes.text(
-                position,
-                bottom + 0.72 * height,
-                base,
-                ha="center",
-                va="center",
-                family="monospace",
-                size=min(11, 1.35 * points),
-                color=ink_on(colours and colours[position]),
-            )
+        places = [(base, bottom + 0.72 * height) for base in range(length)]
+        scene.write_bases(
+            axes, places, va="center", family="monospace", size=min(11, 1.35 * points)
+        )
     else:
         axes.plot([0, length - 1], [bottom + 0.9 * height] * 2, color="black", linewidth=1)
     step = next(step for step in (10, 20, 50, 100, 500, 1000) if step * points > 40 or step == 1000)
@@ -259,8 +283,8 @@ def _draw_topologies(axes: Any, ensemble: Ensemble) -> None:
     _caption(axes, "topology weights" + ("" if ensemble.converged else ", not converged"))
 
 
-def _caption(axes: Any, text: str) -> None:
-    axes.text(0, 0, text, va="bottom", size=9, color=DARK_GREY, transform=axes.transAxes)
+def _caption(axes: Any, text: str, height: float = 0) -> None:
+    axes.text(0, height, text, va="bottom", size=9, color=DARK_GREY, transform=axes.transAxes)
 
 
 def _shorten(label: str) -> str:

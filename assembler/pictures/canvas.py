@@ -16,9 +16,15 @@ if TYPE_CHECKING:
 PICTURE_FORMATS = ("svg", "png", "pdf")
 # The palette of Okabe and Ito, which colour-blind readers can tell apart.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+DPI = 200
 GREY, DARK_GREY = "#8C8C8C", "#555555"
 # matplotlib reads these only from its global settings, and only as it writes a file.
-_WHILE_WRITING = {"svg.fonttype": "none", "svg.hashsalt": "genusfold", "pdf.fonttype": 42}
+_WHILE_WRITING = {
+    "svg.fonttype": "none",
+    "svg.image_inline": True,
+    "svg.hashsalt": "genusfold",
+    "pdf.fonttype": 42,
+}
 _LOCK = threading.RLock()
 
 
@@ -56,8 +62,8 @@ def keep_text_plain(artist: Any) -> None:
         text.set(usetex=False, parse_math=False)
 
 
-def save(figure: "Figure", path: FilePath) -> None:
-    _write(figure, whole := io.BytesIO(), picture_format(path))
+def save(figure: "Figure", path: FilePath, dpi: float = DPI) -> None:
+    _write(figure, whole := io.BytesIO(), picture_format(path), dpi)
     with replacing(path) as stream:
         stream.write(whole.getvalue())
 
@@ -69,16 +75,22 @@ def as_svg(figure: "Figure") -> str:
     return text[text.index("<svg") :]
 
 
-def _write(figure: "Figure", stream: IO[bytes], format: str) -> None:
+def _write(figure: "Figure", stream: IO[bytes], format: str, dpi: float = DPI) -> None:
     import matplotlib
 
     settings: Any = matplotlib.rcParams
-    metadata = dict.fromkeys(("Date", "Creator", "Format", "Type")) if format == "svg" else None
+    metadata = (
+        dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        if format == "svg"
+        else {"CreationDate": None}
+        if format == "pdf"
+        else None
+    )
     with _LOCK:
         before = {name: settings[name] for name in _WHILE_WRITING}
         settings.update(_WHILE_WRITING)
         try:
-            figure.savefig(stream, format=format, dpi=200, metadata=metadata)
+            figure.savefig(stream, format=format, dpi=dpi, metadata=metadata)
         finally:
             settings.update(before)
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from assembler.pictures.canvas import DARK_GREY, new_figure, points_per_unit
-from assembler.pictures.scene import MISSED, Scene, ink_on
+from assembler.pictures.scene import MISSED, Scene
 from energy.structures import diagram
 
 if TYPE_CHECKING:
@@ -39,6 +39,11 @@ def draw_in(axes: Any, scene: Scene) -> None:
     margin, end = 2 + 0.07 * length, length - 0.5
     axes.set(xlim=(-margin, length), ylim=(length + 0.05 * length, -margin), aspect="equal")
     unit = points_per_unit(axes)
+    for is_top in (True, False) if length <= _LONGEST_LETTERED else ():
+        places = [(base, -1.2) if is_top else (-1.2, base) for base in range(length)]
+        scene.write_bases(
+            axes, places, are_named=is_top, va="center_baseline", size=min(10, 0.9 * unit)
+        )
     step = next((step for step in (10, 20, 50, 100, 500) if step * unit > 28), 1000)
     marks = [base for base in range(length) if (first + base) % step == 0]
     grid = [line for k in marks for line in (((k, -0.5), (k, end)), ((-0.5, k), (end, k)))]
@@ -62,17 +67,6 @@ def draw_in(axes: Any, scene: Scene) -> None:
             rotation=90,
         )
     colours = scene.base_colours()
-    for base in range(length):
-        for spot in (base, -1.2), (-1.2, base):
-            if scene.sequence and length <= _LONGEST_LETTERED:
-                axes.text(
-                    *spot,
-                    scene.sequence[base],
-                    ha="center",
-                    va="center_baseline",
-                    size=min(10, 0.9 * unit),
-                    color=ink_on(colours and colours[base]),
-                )
     if colours:
         squares(
             [spot for base in range(length) for spot in ((base, -1.2), (-1.2, base))],
@@ -87,6 +81,11 @@ def draw_in(axes: Any, scene: Scene) -> None:
     )
     squares(list(colour_of), 0.9, facecolors=list(colour_of.values()), gid="pairs")
     squares(scene.missed, 0.8, facecolors="none", edgecolors=MISSED, gid="missed")
+    for name, helix in scene.labels.items():
+        x, y = helix[len(helix) // 2]
+        axes.text(x - 1, y - 1, name, ha="right", va="bottom", size=8, color=colour_of[x, y])
+    if scene.others:
+        axes.plot(*np.array(scene.others).T, "o", color="white", markersize=0.5 * unit)
     caption = "below: the structure"
     if (weights := scene.probabilities) is not None:
         i, j = np.nonzero(np.triu(weights) >= _FAINTEST)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from assembler.folding.results import Ensemble
 from assembler.formats.record import Record
 from assembler.pictures import arcs, dots, loops
-from assembler.pictures.canvas import keep_text_plain, picture_format, save
+from assembler.pictures.canvas import DPI, keep_text_plain, picture_format, save
 from assembler.pictures.scene import Colouring, scene_of
 from assembler.studies.comparison import HasStructure
 from energy import InputError
@@ -30,11 +30,15 @@ def draw(
     offset: int = 0,
     size: tuple[float, float] | None = None,
     ax: "Axes | None" = None,
+    title: str | None = None,
+    labels: bool = False,
+    dpi: float = DPI,
 ) -> "Figure":
     """Draw a structure, record, prediction or ensemble, and save it to any `path`.
 
-    `layout` is `arcs`, `loops` or `dots`. `color` is `confidence`, `reactivity`, `helix`,
-    `covariation`, or one number a base. A `reference` marks right, extra and missed pairs.
+    `layout` is `arcs`, `loops` or `dots`. `color` is a name that `docs/pictures.md` lists, or one
+    number a base. A `reference` marks right, extra and missed pairs. `title` replaces the usual
+    one, and `labels` numbers the helices as the report does.
     `region` is a start and a stop as in a slice, and `offset` is added to the numbers shown.
     `size` is a width and a height in inches; or `ax` is where to draw in a figure of your own.
     """
@@ -50,10 +54,12 @@ def draw_named(
     layout: str = "arcs",
     size: tuple[float, float] | None = None,
     ax: Any = None,
+    dpi: float = DPI,
     **look: Any,
 ) -> "Figure":
     if path is not None:
         picture_format(path)
+    check_dpi(dpi)
     module = LAYOUTS[check_choice("layout", layout, LAYOUTS)]
     scene = scene_of(result, name, reference, **look)
     if ax is None:
@@ -70,7 +76,7 @@ def draw_named(
         keep_text_plain(ax)
         figure = ax.figure.figure
     if path is not None:
-        save(figure, path)
+        save(figure, path, dpi)
     return figure
 
 
@@ -80,3 +86,7 @@ def check_size(size: Any) -> tuple[float, float] | None:
     if not isinstance(size, tuple | list) or len(size) != 2:
         raise InputError(f"size is {size!r:.60}, but must be a width and a height in inches")
     return check_number("the width", size[0], 1, 50), check_number("the height", size[1], 1, 50)
+
+
+def check_dpi(dpi: object) -> float:
+    return check_number("dpi", dpi, 20, 1200)

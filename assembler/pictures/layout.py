@@ -1,132 +1,188 @@
-"""Where each base lies in the stem-and-loop drawing, in steps of the backbone.
+"""Where each base lies in the stem-and-loop drawing.
 
-The nested skeleton is laid out by ViennaRNA's RNApuzzler. An H-type knot in the exterior gets the
-textbook form, and the parts of the exterior then follow one another from left to right:
-
-          ╭─B═b─ 3′
-       L1 │ B═b
-          A═a ╮
-       5′─A═a─╯ L3
+What holds no knot is laid out by ViennaRNA's RNApuzzler. A knot is a rigid piece of ladders, strung
+into the loop or gap that it lies in. If one cannot be drawn so, its weakest band is taken out of
+the drawing, to be shown by outlines and a line, and the rest is tried again.
 """
 
 import threading
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from functools import cache
+from itertools import product
 
 import numpy as np
 
-from energy import Structure, topology
+from assembler.pictures import bridges
+from assembler.pictures.knots import knot_piece, ladder
+from assembler.pictures.pieces import (
+    BASE_SIZE,
+    Ground,
+    Piece,
+    Places,
+    away_from,
+    drawn,
+    link,
+    single,
+    touch,
+    united,
+)
+from energy import Structure
 from energy.structures import diagram
 from energy.structures.brackets import remove_crossings
 from energy.structures.diagram import Pair
+from energy.structures.structure import pairs_within, partners
 from energy.thermo.formulas import MIN_HAIRPIN
-from energy.thermo.tables import Floats
 
-BASE_SIZE = 0.8  # two bases overlap if they are closer than this
-_PUZZLER_STEP, _PAIR_WIDTH = 25, 1.4
-_LONGEST_BULGE, _LONGEST_JOINT = 12, 14
-_NUDGES, _SLACKS = 15, (1.2, 1.5, 2.0)
-_MOST_SKELETONS, _MOST_BANDS = 8, 20
+_PUZZLER_STEP, _NUDGES = 25, 25
+_LONGEST_KNOT, _MOST_FAILURES = 160, 6
 _PLOT_TYPE = threading.Lock()  # ViennaRNA keeps it for the whole process
 
 
 @dataclass(frozen=True)
 class Layout:
-    points: Floats
+    places: Places
     rungs: frozenset[Pair]  # the pairs whose bases lie side by side
+    backbone: list[Places]  # from each base to the next
 
-    def moved(self, first: int) -> frozenset[Pair]:
-        return frozenset((i + first, j + first) for i, j in self.rungs)
+
+class _Undrawable(Exception):
+    """Has the pairs of the knot to blame."""
 
 
 def lay_out(structure: Structure) -> Layout:
-    blocks, start, end = list[Layout](), 0, 0
-    for part in topology.irreducible_parts(structure):
-        end += len(part)
-        if stacked := _stacked(part):
-            blocks += (
-                [_skeleton(_piece(structure, start, end - len(part)))]
-                if end - len(part) > start
-                else []
-            )
-            blocks, start = [*blocks, stacked], end
-    blocks += [_skeleton(_piece(structure, start, end))] if start < end else []
-    points, rungs = blocks[0].points, blocks[0].rungs
-    for block in blocks[1:]:
-        placed = block.points - block.points[0] + points[-1] + (1.1, 0)
-        while _distances(points, placed).min() < 1:
-            placed += (0.5, 0)
-        points, rungs = np.concatenate([points, placed]), rungs | block.moved(len(points))
-    return Layout(_eased(points), rungs)
-
-
-def overlaps(points: Floats) -> int:
-    return int(np.triu(_distances(points, points) < BASE_SIZE, 1).sum())
-
-
-def _eased(points: Floats) -> Floats:
-    """Nudge apart the bases that only just touch, as beside a tight bulge."""
-    for _ in range(_NUDGES):
-        distances = _distances(points, points) + np.eye(len(points))
-        i, j = np.nonzero(distances < BASE_SIZE)
-        if not len(i):
-            break
-        points = points.copy()
-        np.add.at(
-            points, i, 0.03 * (points[i] - points[j]) / np.maximum(1e-6, distances[i, j, None])
-        )
-    return points
-
-
-def _distances(first: Floats, second: Floats) -> Floats:
-    return np.asarray(np.hypot(*(first[:, None] - second).T).T)
-
-
-def _piece(structure: Structure, start: int, stop: int) -> Structure:
-    return Structure(
-        stop - start, [(i - start, j - start) for i, j in structure.pairs if start <= i < j < stop]
-    )
-
-
-def _skeleton(structure: Structure) -> Layout:
-    """Of a few choices of what to nest, the one whose other pairs are fewest and nearest."""
-    import networkx as nx
-
     # RNApuzzler crashes on a hairpin that is too tight.
     pairs = [(i, j) for i, j in structure.pairs if j - i > MIN_HAIRPIN]
-    choices = [frozenset(remove_crossings(pairs))]
-    bands = [band for knot in diagram.knots(pairs) for band in diagram.bands(knot)]
-    if 0 < len(bands) <= _MOST_BANDS:
-        apart = nx.empty_graph(len(bands))
-        apart.add_edges_from(
-            (a, b)
-            for b in range(len(bands))
-            for a in range(b)
-            if not diagram.count_crossings(sorted([bands[a][0], bands[b][0]]))
-        )
-        uncrossed = frozenset(pairs).difference(*bands)
-        nested = [
-            uncrossed.union(*(bands[k] for k in kept))
-            for kept in islice(nx.find_cliques(apart), 200)
-        ]
-        choices += sorted(nested, key=len, reverse=True)[:_MOST_SKELETONS]
+    failures = 0
+    while True:
+        try:
+            for knot in diagram.knots(pairs):
+                if (
+                    max(j for _, j in knot) - knot[0][0] > _LONGEST_KNOT
+                    or min(map(len, diagram.bands(knot))) < 2
+                ):
+                    failures -= 1  # no time was lost
+                    raise _Undrawable(knot)
+            whole = _Builder(Structure(len(structure), pairs)).exterior()
+            break
+        except _Undrawable as failure:
+            failures += 1
+            loose = _weakest(failure.args[0])
+            pairs = [pair for pair in pairs if pair not in loose]
+            if failures > _MOST_FAILURES or len(diagram.bands(failure.args[0])) > 20:
+                pairs = sorted(remove_crossings(pairs))
+    places, bends = whole.places[whole.bases.argsort()], dict(whole.bends)
+    backbone = [bends.get(base, places[base : base + 2]) for base in range(len(places) - 1)]
+    return Layout(places, frozenset(whole.rungs), backbone)
 
-    def cost(layout: Layout) -> float:
-        points, others = layout.points, set(pairs) - layout.rungs
-        return float(
-            1000 * overlaps(points) + sum(4 + np.hypot(*(points[i] - points[j])) for i, j in others)
-        )
 
-    return min(
-        (
-            Layout(_eased(_puzzler(Structure(len(structure), kept))), kept)
-            for kept in dict.fromkeys(choices)
-        ),
-        key=cost,
+def _weakest(knot: list[Pair]) -> set[Pair]:
+    """The smallest band that the largest nested set leaves out."""
+    nested = set(remove_crossings(knot))
+    return set(
+        min(diagram.bands(knot), key=lambda band: (len(band) > 1, band[0] in nested, len(band)))
     )
 
 
-def _puzzler(nested: Structure) -> Floats:
+class _Builder:
+    def __init__(self, structure: Structure) -> None:
+        self._structure, self._partner = structure, partners(structure)
+        self._components = {group[0][0]: group for group in diagram.components(structure.pairs)}
+        self._paired = {base for pair in structure.pairs for base in pair}
+        self._contents = cache(self._pieces_between)
+
+    def exterior(self) -> Piece:
+        """Knots stay upright, and what lies between them runs from left to right."""
+        parts, start = [], 0
+        for first, stop in self._parts(0, len(self._partner)):
+            if self._knots_in(first, stop):
+                parts += [self._nested(start, first)] if start < first else []
+                parts.append(self._piece(first, stop))
+                start = stop
+        parts += [self._nested(start, len(self._partner))] if start < len(self._partner) else []
+        whole = parts.pop(0)
+        if parts and not self._knots_in(0, len(whole.bases)):
+            whole = self._joined(parts.pop(0), whole)
+        for part in parts:
+            whole = self._joined(whole, part)
+        return whole
+
+    def _parts(self, start: int, stop: int) -> list[tuple[int, int]]:
+        parts = []
+        while start < stop:
+            end = max((j for _, j in self._components.get(start, ())), default=start) + 1
+            parts.append((start, end))
+            start = end
+        return parts
+
+    def _knots_in(self, start: int, stop: int) -> list[list[Pair]]:
+        return [
+            group
+            for first, group in self._components.items()
+            if start <= first < stop and len(group) > 1
+        ]
+
+    def _pieces_between(self, start: int, stop: int) -> list[Piece]:
+        return [self._piece(*part) for part in self._parts(start, stop)]
+
+    def _piece(self, start: int, stop: int) -> Piece:
+        if stop == start + 1:
+            return single(start)
+        if not (knots := self._knots_in(start, stop)):
+            return self._nested(start, stop)
+        if knots[0][0][0] == start:
+            is_enclosed = any(self._partner[base] >= stop for base in range(start))
+            found = knot_piece(knots[0], self._paired, self._contents, is_enclosed=is_enclosed)
+        else:
+            helix = [(start, stop - 1)]
+            while (
+                len(self._components.get(i := helix[-1][0] + 1, ())) == 1
+                and self._partner[i] == helix[-1][1] - 1
+            ):
+                helix.append((i, self._partner[i]))
+            (i, j), stem = helix[-1], ladder(helix)
+            ring = bridges.loop(
+                i, stem.at(i), stem.at(j), self._contents(i + 1, j), Ground(stem.ink)
+            )
+            found = ring and united([stem, ring])
+            knots.sort(key=lambda knot: knot[0][0] - max(j for _, j in knot))  # blame the longest
+        if not found:
+            raise _Undrawable(knots[0])
+        return found
+
+    def _nested(self, start: int, stop: int) -> Piece:
+        own = pairs_within(self._structure, start, stop)
+        return drawn(start, _eased(_puzzler(own)), ((i + start, j + start) for i, j in own.pairs))
+
+    def _joined(self, fixed: Piece, free: Piece) -> Piece:
+        """Turn and shift `free` so that it follows, or comes before, by the shortest link."""
+        sign = 1 if free.bases.min() > fixed.bases.min() else -1
+        start, own = (fixed.last, free.first) if sign > 0 else (fixed.first, free.last)
+        free, base = free.moved(-own), int(min(fixed.bases.max(), free.bases.max()))
+        ways = sign * np.exp(0.25j * np.pi * np.array([0, 2, -2, 1, -1, 3, -3, 4]))
+        for distance, way, mirror in product((1.1, 2, 3, 5, 8, 12, 20, 40), ways, (False, True)):
+            end = start + distance * way
+            placed = free.moved(end, 1 if free.is_knot else way * sign, mirror=mirror)
+            line = link(base, (start, end)[::sign])
+            if not (
+                touch(away_from(line.ink, start), fixed.ink)
+                or touch(away_from(line.ink, end), placed.ink)
+                or touch(placed.ink, fixed.ink)
+            ):
+                return united([fixed, placed, line])
+        raise _Undrawable(self._knots_in(0, int(max(fixed.bases.max(), free.bases.max())))[-1])
+
+
+def _eased(places: Places) -> Places:
+    """Nudge apart the bases that only just touch, as beside a tight bulge."""
+    for _ in range(_NUDGES):
+        i, j = np.nonzero(abs(places[:, None] - places) + np.eye(len(places)) < BASE_SIZE + 0.01)
+        if not len(i):
+            break
+        np.add.at(places, i, 0.03 * np.exp(1j * np.angle(places[i] - places[j])))
+    return places
+
+
+def _puzzler(nested: Structure) -> Places:
     import RNA
 
     with _PLOT_TYPE:
@@ -135,89 +191,5 @@ def _puzzler(nested: Structure) -> Floats:
             found = RNA.get_xy_coordinates(f".{nested}.")
         finally:
             RNA.cvar.rna_plot_type = before
-    points = [(found.get(k + 1).X, found.get(k + 1).Y) for k in range(len(nested))]
-    return np.asarray(np.array(points) / _PUZZLER_STEP)
-
-
-def _stacked(part: Structure) -> Layout | None:
-    """The textbook form, if the part is an H-type knot that fits it."""
-    bands = diagram.bands(diagram.components(part.pairs)[0]) if part.pairs else []
-    if len(bands) != 2:
-        return None
-    first, second = bands
-    points, rungs = np.zeros((len(part), 2)), frozenset(first + second)
-    joint = range(second[-1][0] + 1, first[-1][1])
-    paired = {base for pair in part.pairs for base in pair}
-    bulges = [
-        range(a + 1, b)
-        for band in bands
-        for (i, j), (p, q) in pairwise(band)
-        for a, b in ((i, p), (q, j))
-    ]
-    if len(joint) > _LONGEST_JOINT or any(len(bulge) > _LONGEST_BULGE for bulge in bulges):
-        return None
-    if any(paired.intersection(bases) for bases in (joint, *bulges)):
-        return None
-    top = _ladder(points, first, 0, 0, 1)
-    points[joint] = np.array([(_PAIR_WIDTH, top + k) for k in range(len(joint), 0, -1)]).reshape(
-        -1, 2
-    )
-    depth = _ladder(points.copy(), second, 0, 0, 1)
-    _ladder(points, second, _PAIR_WIDTH, top + len(joint) + 1 + depth, -1)
-    for slack in _SLACKS:
-        rungs |= _loop(points, part, first[-1][0], second[0][0], 1, slack)
-        rungs |= _loop(points, part, first[0][1], second[-1][1], -1, slack)
-        if not overlaps(eased := _eased(points)):
-            return Layout(eased, rungs)
-    return None
-
-
-def _ladder(points: Floats, band: list[Pair], x: float, y: float, direction: int) -> float:
-    """Place a stem from its outer pair on, 5′ side on the left; return the inner pair's y."""
-    points[list(band[0])] = (x, y), (x + _PAIR_WIDTH, y)
-    for (i, j), (p, q) in pairwise(band):
-        y += direction * max(1, 0.85 * max(p - i, j - q))
-        points[[p, q]] = (x, y), (x + _PAIR_WIDTH, y)
-        for a, b, side in (i, p, -1), (q, j, 1):
-            along = np.arange(1, b - a)[:, None] / (b - a)
-            points[a + 1 : b] = (
-                points[a]
-                + along * (points[b] - points[a])
-                + np.sin(np.pi * along) * (0.6 * side, 0)
-            )
-    return y
-
-
-def _loop(
-    points: Floats, part: Structure, start: int, stop: int, side: int, slack: float
-) -> frozenset[Pair]:
-    """Spread what lies between two bases on an arc to the left (1) or the right (−1)."""
-    items = [_skeleton(item) for item in topology.irreducible_parts(_piece(part, start + 1, stop))]
-    widths = [float(np.hypot(*(item.points[-1] - item.points[0]))) for item in items]
-    origin, end = complex(*points[start]), complex(*points[stop])
-    needed = len(items) + 1 + sum(widths)
-    length = max(needed * slack / _SLACKS[0], slack * abs(end - origin))
-    turns = np.linspace(0.01, np.pi, 400)
-    half_turn = turns[np.argmin(np.abs(np.sin(turns) / turns - abs(end - origin) / length))]
-
-    def on_arc(distance: float) -> complex:
-        turned = np.exp(-2j * side * half_turn * np.array([distance / length, 1])) - 1
-        return complex(origin + (end - origin) * turned[0] / turned[1])
-
-    gap, along, base, rungs = (
-        (length - sum(widths)) / (len(items) + 1),
-        0.0,
-        start + 1,
-        frozenset[Pair](),
-    )
-    for item, width in zip(items, widths, strict=True):
-        along += gap
-        own = (item.points - item.points[0]) @ (1, 1j)
-        if width:
-            own = own / own[-1]
-            own = (own if side > 0 else own.conj()) * (on_arc(along + width) - on_arc(along))
-        points[base : base + len(own)] = np.column_stack(
-            [(own + on_arc(along)).real, (own + on_arc(along)).imag]
-        )
-        along, base, rungs = along + width, base + len(own), rungs | item.moved(base)
-    return rungs
+    places = [complex(found.get(k + 1).X, found.get(k + 1).Y) for k in range(len(nested))]
+    return np.asarray(np.array(places) / _PUZZLER_STEP)

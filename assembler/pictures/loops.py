@@ -1,27 +1,25 @@
-"""The stem-and-loop drawing, with each crossing pair as a curve of its own."""
+"""The stem-and-loop drawing. A helix is a ladder, or else two outlined strands and one line."""
 
-from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from assembler.pictures.canvas import DARK_GREY, new_figure, points_per_unit
-from assembler.pictures.layout import BASE_SIZE, Layout, lay_out
-from assembler.pictures.scene import MISSED, Scene, ink_on
+from assembler.pictures.layout import lay_out
+from assembler.pictures.pieces import BASE_SIZE, Places, along
+from assembler.pictures.routes import Router
+from assembler.pictures.scene import MISSED, Scene
 from energy import InputError
 from energy.structures import diagram
 from energy.structures.diagram import Pair
-from energy.thermo.tables import Floats
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MAX_LENGTH = 2000
-_MARGIN, _INCHES_PER_STEP, _WIDEST, _NARROWEST = 2.2, 0.22, 16, 5
-_ALONG = np.linspace(0, 1, 48)[:, None]
-_BEZIER = np.hstack(
-    [(1 - _ALONG) ** 3, 3 * _ALONG * (1 - _ALONG) ** 2, 3 * _ALONG**2 * (1 - _ALONG), _ALONG**3]
-)
+_MARGIN, _INCHES_PER_STEP, _WIDEST, _NARROWEST = 2.6, 0.22, 16, 5
+_WAYS = np.exp(np.arange(24) * np.pi / 12 * 1j)
+_MOST_ROUTED = 40  # lines; in a worse tangle the others are straight
 
 
 class Drawing:
@@ -34,116 +32,193 @@ class Drawing:
                 f"{MAX_LENGTH:,}; draw a region, or arcs"
             )
         self.scene, self.layout = scene, lay_out(scene.structure)
-        points, rungs = self.layout.points, self.layout.rungs
-        self.crossing = diagram.helices(
-            [pair for pair in scene.structure.pairs if pair not in rungs]
+        places, pairs = self.layout.places, scene.structure.pairs
+        self.rungs = {pair: places[list(pair)] for pair in sorted(self.layout.rungs)}
+        self.outlined = _groups([pair for pair in pairs if pair not in self.rungs])
+        # A missed pair between neighbours is as short as a rung.
+        self.missed = [
+            places[list(pair)]
+            for pair in scene.missed
+            if abs(np.subtract(*places[list(pair)])) < 1.9
+        ]
+        far = _groups(
+            [pair for pair in scene.missed if abs(np.subtract(*places[list(pair)])) >= 1.9]
         )
-        self.lines = {pair: points[list(pair)] for pair in rungs}
-        for helix in self.crossing + diagram.helices(scene.missed):
-            self.lines |= _route(self.layout, helix)
-        everything = np.concatenate([points, *self.lines.values()])
-        self.low, self.high = everything.min(axis=0) - _MARGIN, everything.max(axis=0) + _MARGIN
+        self.ink = np.concatenate(
+            [places, *(along(line, 0.25) for line in (*self.layout.backbone, *self.rungs.values()))]
+        )
+        router = Router(places, self.ink) if self.outlined or far else None
+        lines = [
+            router.route(*(places[side] for side in np.array(group).T))
+            if router and k < _MOST_ROUTED
+            else places[list(group[0])]
+            for k, group in enumerate(self.outlined + far)
+        ]
+        self.joins, self.missed_groups = lines[: len(self.outlined)], far
+        self.missed += lines[len(self.outlined) :]
+        self.ink = np.concatenate([self.ink, *lines])
+        self.low, self.high = (
+            _xy(self.ink).min(axis=0) - _MARGIN,
+            _xy(self.ink).max(axis=0) + _MARGIN,
+        )
 
     def draw_in(self, axes: Any) -> None:
         from matplotlib.collections import EllipseCollection, LineCollection
 
-        scene, points = self.scene, self.layout.points
+        scene, places = self.scene, self.layout.places
         axes.set(xlim=(self.low[0], self.high[0]), ylim=(self.low[1], self.high[1]), aspect="equal")
         unit = points_per_unit(axes)
-        axes.plot(*points.T, color="#B0B0B0", linewidth=0.07 * unit, zorder=1)
-        stacked = [
-            band
-            for knot in diagram.knots(scene.structure.pairs)
-            if self.layout.rungs.issuperset(knot)
-            for band in diagram.bands(knot)
-        ]
-        colour_of = scene.pair_colours([*stacked, *self.crossing])
-        widths = [(0.16 if pair in self.layout.rungs else 0.09) * unit for pair in colour_of]
-        lines = [self.lines[pair] for pair in colour_of]
-        axes.add_collection(
-            LineCollection(lines, colors=list(colour_of.values()), linewidths=widths, gid="pairs")
-        )
-        if missed := [self.lines[pair] for pair in scene.missed]:
-            axes.add_collection(
-                LineCollection(
-                    missed, colors=MISSED, linewidths=0.08 * unit, linestyles="--", gid="missed"
+
+        def lines(gid: str, paths: list[Places], colours: Any, width: float, **style: Any) -> None:
+            if paths:
+                own = LineCollection(
+                    list(map(_xy, paths)), colors=colours, linewidths=width * unit, gid=gid, **style
                 )
-            )
-        colours = scene.base_colours()
-        fills = (
-            [colour or "white" for colour in colours]
-            if colours
-            else "white"
-            if scene.sequence
-            else "#DDDDDD"
+                axes.add_collection(own, autolim=False)
+
+        def discs(gid: str, centres: Any, size: float, **style: Any) -> None:
+            if len(centres):
+                own = EllipseCollection(
+                    size,
+                    size,
+                    0,
+                    units="xy",
+                    offsets=_xy(centres),
+                    offset_transform=axes.transData,
+                    gid=gid,
+                    **style,
+                )
+                axes.add_collection(own, autolim=False)
+
+        bands = [band for knot in diagram.knots(sorted(self.rungs)) for band in diagram.bands(knot)]
+        colour_of = scene.pair_colours([*bands, *self.outlined])
+        joined = [colour_of[group[len(group) // 2]] for group in self.outlined]
+        strands = [strand for group in self.outlined for strand in self._strands(group)]
+        round_ends = {"capstyle": "round", "joinstyle": "round"}
+        missed = [strand for group in self.missed_groups for strand in self._strands(group)]
+        lines("missed-strands", missed, "#E2E2E2", 1.25, zorder=0.3, **round_ends)
+        lines(
+            "outlines",
+            strands,
+            [colour for colour in joined for _ in "53"],
+            1.1,
+            zorder=0.5,
+            **round_ends,
         )
-        discs = EllipseCollection(
+        lines("within-outlines", strands, "white", 0.92, zorder=0.6, **round_ends)
+        lines("joins", self.joins, joined, 0.11, **round_ends)
+        lines("backbone", self.layout.backbone, "#B0B0B0", 0.07, zorder=1)
+        lines("missed", self.missed, MISSED, 0.08, linestyles="--")
+        kinds = {
+            kind: [pair for pair in self.rungs if scene.kind_of(pair) == kind]
+            for kind in ("pairs", "wobbles", "others")
+        }
+        marks = {
+            kind: ([self.rungs[pair] for pair in own], [colour_of[pair] for pair in own])
+            for kind, own in kinds.items()
+        }
+        lines("pairs", *marks["pairs"], 0.14)
+        for kind, (rungs, colours) in list(marks.items())[1:]:
+            fills = colours if kind == "wobbles" else "white"
+            discs(
+                kind,
+                [rung.mean() for rung in rungs],
+                0.3,
+                facecolors=fills,
+                edgecolors=colours,
+                linewidths=0.06 * unit,
+            )
+        colours = scene.base_colours() or []
+        fills = [colour or "white" for colour in colours] or (
+            "white" if scene.sequence else "#DDDDDD"
+        )
+        edges = ["none" if colour else DARK_GREY for colour in colours] or "none"
+        discs(
+            "bases",
+            places,
             BASE_SIZE,
-            BASE_SIZE,
-            0,
-            units="xy",
-            offsets=points,
-            offset_transform=axes.transData,
             facecolors=fills,
-            edgecolors=["none" if colour else DARK_GREY for colour in colours or [True]],
+            edgecolors=edges,
             linestyles=":",
             linewidths=0.05 * unit,
             zorder=3,
-            gid="bases",
         )
-        axes.add_collection(discs, autolim=False)
-        for base, letter in enumerate(scene.sequence or ""):
-            axes.text(
-                *points[base],
-                letter,
-                ha="center",
-                va="center_baseline",
-                size=0.62 * unit,
-                zorder=4,
-                color=ink_on(colours and colours[base]),
-            )
-        self._label(axes, unit)
+        scene.write_bases(axes, _xy(places), size=0.62 * unit, va="center_baseline", zorder=4)
+        self._label(axes, unit, colour_of)
 
-    def _label(self, axes: Any, unit: float) -> None:
-        """Each label goes where there is most room."""
-        points, first = self.layout.points, self.scene.first_number
-        rungs = [line.mean(axis=0) for line in self.lines.values() if len(line) == 2]
-        taken = np.concatenate([points, (points[1:] + points[:-1]) / 2, np.reshape(rungs, (-1, 2))])
-        curves = np.concatenate([points, *self.lines.values()])
-        angles = np.arange(24) * np.pi / 12
-        ways = np.column_stack([np.cos(angles), np.sin(angles)])
-        numbers = [
-            (base, str(first + base)) for base in range(len(points)) if (first + base) % 10 == 0
-        ]
-        for base, text in [(0, "5′"), (len(points) - 1, "3′"), *numbers]:
-            half = np.array([0.16 * len(text), 0.2])
-            spots = points[base] + ways * (half + 0.95)
-            room, free = (
-                np.hypot(*np.maximum(0, np.abs(spots[:, None] - near) - half).T).min(axis=0)
-                for near in (taken, curves)
+    def _strands(self, group: list[Pair]) -> list[Places]:
+        """A lone base is a very short line, whose round ends make a ring."""
+        ends = (group[0][0], group[-1][0]), (group[-1][1], group[0][1])
+        return [
+            np.concatenate(
+                [
+                    self.layout.places[[first]] + 1e-3,
+                    *self.layout.backbone[first:last],
+                    self.layout.places[[last]],
+                ]
             )
-            crowd = (1 / (0.3 + np.hypot(*(spots[:, None] - taken).T) ** 2)).sum(axis=0)
-            way = np.argmax(np.minimum(room, 0.8) + 0.4 * np.minimum(free, 0.4) - 0.05 * crowd)
-            is_end = text.endswith("′")
+            for first, last in ends
+        ]
+
+    def _label(self, axes: Any, unit: float, colour_of: dict[Pair, str]) -> None:
+        """Each label goes where there is most room."""
+        places, first, taken = self.layout.places, self.scene.first_number, self.ink
+        labels: list[tuple[list[int], str, float, str]] = [
+            ([0], "5′", 0.7, "black"),
+            ([len(places) - 1], "3′", 0.7, "black"),
+        ]
+        for name, helix in self.scene.labels.items():
+            labels.append(
+                ([base for pair in helix for base in pair], name, 0.62, colour_of[helix[0]])
+            )
+        labels += [
+            ([base], str(first + base), 0.5, DARK_GREY)
+            for base in range(len(places))
+            if (first + base) % 10 == 0
+        ]
+        for bases, text, size, colour in labels:
+            half, own = size * np.array([0.32 * len(text), 0.4]), places[bases]
+            reach = (half[0] + 0.95) * _WAYS.real + 1j * (half[1] + 0.95) * _WAYS.imag
+            spots = (own[:, None] + reach).ravel()
+            near = taken[abs(taken - own[:, None]).min(axis=0) < 5]
+            room = np.hypot(*np.maximum(0, abs(_xy(spots[:, None] - near)) - half).T).min(axis=0)
+            crowd = (1 / (0.3 + abs(spots[:, None] - near) ** 2)).sum(axis=1)
+            best = np.argmax(np.minimum(room, 0.8) - 0.01 * crowd - 0.03 * abs(spots - own.mean()))
             axes.text(
-                *spots[way],
+                *_xy(spots[best]),
                 text,
                 ha="center",
                 va="center_baseline",
-                size=(0.7 if is_end else 0.5) * unit,
-                color="black" if is_end else DARK_GREY,
+                size=size * unit,
+                color=colour,
                 zorder=4,
+                weight="bold" if len(bases) > 1 else None,
             )
-            axes.plot(
-                *(points[base] + ways[way] * [[0.42], [0.72]]).T,
-                color=DARK_GREY,
-                linewidth=0.04 * unit,
-            )
-            taken = np.concatenate([taken, spots[way] + half * [[-1, 0], [0, 0], [1, 0]]])
+            if len(bases) == 1:
+                axes.plot(
+                    *_xy(own + _WAYS[best] * np.array([0.42, 0.72])).T,
+                    color=DARK_GREY,
+                    linewidth=0.04 * unit,
+                )
+            taken = np.append(taken, spots[best] + half[0] * np.array([-1, 0, 1]))
 
 
 def draw_in(axes: Any, scene: Scene) -> None:
     Drawing(scene).draw_in(axes)
+
+
+def _xy(places: Any) -> Any:
+    return np.stack([np.real(places), np.imag(places)], axis=-1)
+
+
+def _groups(pairs: list[Pair]) -> list[list[Pair]]:
+    """Helices, those that only a small bulge parts taken together."""
+    groups: list[list[Pair]] = []
+    for i, j in pairs:
+        if not (groups and 0 < i - groups[-1][-1][0] <= 3 and 0 < groups[-1][-1][1] - j <= 3):
+            groups.append([])
+        groups[-1].append((i, j))
+    return groups
 
 
 def figure_of(scene: Scene, size: tuple[float, float] | None) -> "Figure":
@@ -151,7 +226,7 @@ def figure_of(scene: Scene, size: tuple[float, float] | None) -> "Figure":
     extent = drawing.high - drawing.low
     width, height = extent * min(_INCHES_PER_STEP, _WIDEST / extent.max())
     above = 0.35 * bool(scene.title)
-    below = 0.6 * bool(scene.reference or scene.by_helix or scene.values is not None)
+    below = 0.6 * scene.has_legend
     size = size or (max(width, _NARROWEST, 0.09 * len(scene.title)), height + above + below)
     figure = new_figure(size)
     below, above = (min(0.25, inches / size[1]) for inches in (below, above))
@@ -163,30 +238,3 @@ def figure_of(scene: Scene, size: tuple[float, float] | None) -> "Figure":
         axes, loc="lower center", bbox_to_anchor=(0.5, 0), bbox_transform=figure.transFigure
     )
     return figure
-
-
-def _route(layout: Layout, helix: list[Pair]) -> dict[Pair, Floats]:
-    """Curves of one shape for all pairs, chosen to be short and to meet few bases."""
-    points = layout.points
-    padded = np.concatenate([points[:1] - (1, 0), points, points[-1:] + np.array([1, 0])])
-    tangents = padded[2:] - padded[:-2]
-    normals = tangents[:, ::-1] * (-1, 1) / np.maximum(1e-6, np.hypot(*tangents.T))[:, None]
-    i, j = np.array(helix).T
-    spans = np.hypot(*(points[i] - points[j]).T)[:, None]
-    across = (points[j] - points[i]).mean(axis=0)[::-1] * (-1, 1)
-    least, best = np.inf, np.empty(0)
-    for out_i, out_j, reach, bow in product(
-        (1, -1), (1, -1), (0.15, 0.4, 0.7), (0, 0.3, -0.3, 0.7, -0.7)
-    ):
-        pulls = [
-            points[end] + side * normals[end] * (1 + reach * spans) + bow * across
-            for end, side in ((i, out_i), (j, out_j))
-        ]
-        curves = _BEZIER @ np.stack([points[i], *pulls, points[j]], axis=1)
-        steps = np.hypot(*np.diff(curves, axis=1).T).T
-        distances = np.linalg.norm(curves[:, 1:, None] - points, axis=3)
-        distances[np.arange(len(helix)), :, i] = distances[np.arange(len(helix)), :, j] = np.inf
-        cost = steps.sum() + 12 * (steps * (distances.min(axis=2) < 0.75 * BASE_SIZE)).sum()
-        if cost < least:
-            least, best = cost, curves
-    return dict(zip(helix, best, strict=True))

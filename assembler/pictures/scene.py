@@ -15,17 +15,23 @@ from assembler.formats.writing import one_line
 from assembler.pictures.canvas import DARK_GREY, GREY, PALETTE
 from assembler.studies.comparison import HasStructure, compare, structure_in
 from energy import InputError, Model, Structure
-from energy.errors import check_choice, check_integer
+from energy.errors import check_choice, check_integer, check_type
+from energy.sequence import CANONICAL
 from energy.structures import diagram
 from energy.structures.diagram import Pair
 from energy.structures.structure import pairs_within
 from energy.thermo.tables import NO_DATA_BELOW, Floats, check_shape, values_for
 
-COLOURINGS = ("confidence", "reactivity", "helix", "covariation")
+COLOURINGS = ("confidence", "reactivity", "reactivity-classes", "helix", "covariation")
 MAX_LENGTH = 10_000
 Colouring = str | Iterable[float] | None
 RIGHT, EXTRA, MISSED = PALETTE[0], PALETTE[1], GREY
 _LEVELS = 5
+_CLASSES = {
+    "below 0.4": (0.4, (0.1, 0.1, 0.1)),
+    "0.4 to 0.85": (0.85, (1.0, 0.62, 0.0)),
+    "above 0.85": (math.inf, (0.82, 0.05, 0.05)),
+}
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,34 @@ class Scene:
     values: Floats | None  # by base; NaN for no data
     scale: tuple[str, float, float]  # what the values are, and the ends of their colours
     by_helix: bool
+    in_classes: bool
+    labels: dict[str, list[Pair]]  # the helices to name, numbered as in the report
+
+    @property
+    def has_legend(self) -> bool:
+        return bool(self.reference or self.by_helix or self.values is not None or self.others)
+
+    @property
+    def others(self) -> list[Pair]:
+        return [pair for pair in self.structure.pairs if self.kind_of(pair) == "others"]
+
+    def kind_of(self, pair: Pair) -> str:
+        bases = "".join(self.sequence[base] for base in pair) if self.sequence else "GC"
+        return "wobbles" if bases in ("GU", "UG") else "pairs" if bases in CANONICAL else "others"
+
+    def write_bases(self, axes: Any, places: Any, *, are_named: bool = True, **style: Any) -> None:
+        """Call it before any label: scripts find the bases of an SVG by their order or `id`."""
+        colours = self.base_colours()
+        for base, letter in enumerate(self.sequence or ""):
+            name = f"base-{self.first_number + base}" if are_named else None
+            axes.text(
+                *places[base],
+                letter,
+                ha="center",
+                color=ink_on(colours and colours[base]),
+                gid=name,
+                **style,
+            )
 
     @property
     def probabilities(self) -> Floats | None:
@@ -81,9 +115,11 @@ class Scene:
         handles: list[Any] = []
         name, low, high = self.scale
         if self.values is not None:
+            levels = {f"{level:.3g}": level for level in np.linspace(low, high, _LEVELS)}
+            if self.in_classes:
+                levels = {label: top - 0.01 for label, (top, _) in _CLASSES.items()}
             handles += [
-                Patch(color=self._shade(level), label=f"{level:.3g}")
-                for level in np.linspace(low, high, _LEVELS)
+                Patch(color=self._shade(level), label=label) for label, level in levels.items()
             ]
             if np.isnan(self.values).any():
                 handles.append(
@@ -107,6 +143,11 @@ class Scene:
                     (MISSED, "missed"),
                 )
             ]
+        if count := len(self.others):
+            label = f"non-canonical pair ({count})"
+            handles.append(
+                Line2D([], [], color=DARK_GREY, marker="o", mfc="white", linestyle="", label=label)
+            )
         if handles:
             axes.legend(
                 handles=handles,
@@ -124,6 +165,10 @@ class Scene:
     def _shade(self, value: float) -> Any:
         from matplotlib import colormaps
 
+        if self.in_classes:
+            return next(
+                colour for top, colour in _CLASSES.values() if value < top or top == math.inf
+            )
         _, low, high = self.scale
         return tuple(colormaps["viridis_r"](float(np.clip((value - low) / (high - low), 0, 1)))[:3])
 
@@ -139,27 +184,29 @@ def scene_of(
     color: Colouring = None,
     region: tuple[int, int] | None = None,
     offset: int = 0,
+    title: str | None = None,
+    labels: bool = False,
 ) -> Scene:
     best = result.mfe if isinstance(result, Ensemble) else result
     structure, sequence = structure_in(best), getattr(best, "sequence", None)
     start, stop = _check_region(region, len(structure))
     shown = pairs_within(structure, start, stop)
-    title = [one_line(name)[:80]] if name else []
+    parts = [one_line(name)[:80]] if name else []
     if isinstance(best, Prediction):
-        title.append(
+        parts.append(
             f"{best.energy:.2f} kcal/mol".replace("-", "−")
             + ("" if best.proven else ", not proven")
         )
     if reference is not None:
-        title.append(f"F1 {compare(best, reference).f1:.2f}")
+        parts.append(f"F1 {compare(best, reference).f1:.2f}")
     if leaving := sum((start <= i < stop) != (start <= j < stop) for i, j in structure.pairs):
-        title.append(f"{leaving} pairs leave the region")
+        parts.append(f"{leaving} pairs leave the region")
     by_helix = isinstance(color, str) and check_choice("color", color, COLOURINGS) == "helix"
     values, scale = (
         (None, ("", 0.0, 1.0)) if color is None or by_helix else _values(result, color, structure)
     )
     return Scene(
-        ",  ".join(title),
+        ",  ".join(parts) if title is None else one_line(check_type("title", title, str)),
         sequence and sequence[start:stop],
         shown,
         None if reference is None else pairs_within(structure_in(reference), start, stop),
@@ -169,6 +216,12 @@ def scene_of(
         None if values is None else values[start:stop],
         scale,
         by_helix,
+        isinstance(color, str) and color == "reactivity-classes",
+        {
+            f"H{number}": own
+            for number, helix in enumerate(diagram.helices(structure.pairs) if labels else (), 1)
+            if (own := [(i - start, j - start) for i, j in helix if start <= i and j < stop])
+        },
     )
 
 
@@ -205,11 +258,11 @@ def _values(
             raise InputError("color is 'confidence', but that needs an ensemble, not one structure")
         return base_confidence(result), ("confidence", 0, 1)
     evidence, shape = _data_of(best)
-    if color == "reactivity":
+    if color.startswith("reactivity"):
         if evidence and evidence.reactivities is not None:
             return evidence.reactivities, ("normalised reactivity", 0, 1)
         if shape is None:
-            raise InputError("color is 'reactivity', but no reactivities went into this structure")
+            raise InputError(f"color is {color!r}, but no reactivities went into this structure")
         return np.where(np.array(shape) > NO_DATA_BELOW, shape, np.nan), ("reactivity", 0, 1)
     if evidence is None or evidence.relatives is None:
         raise InputError("color is 'covariation', but that needs an alignment or homologs")

@@ -14,7 +14,6 @@ import pytest
 from matplotlib.figure import Figure
 
 from assembler import Record, boltzmann, draw
-from assembler.pictures.layout import lay_out, overlaps
 from energy import InputError, Structure
 from tests.cases import BWYV, BWYV_KNOT, ROOT, random_structure
 
@@ -36,8 +35,8 @@ def test_an_ensemble_with_a_reference_is_drawn(suffix, start, tmp_path):
     assert (tmp_path / f"knot.{suffix}").read_bytes().startswith(start)
 
 
-def drawn_pairs(figure, layout):
-    """Read the pairs back from where the marks lie."""
+def drawn_pairs(figure, layout, known=()):
+    """Read the pairs back from where the marks lie. Outlines stand for the known pairs in them."""
     marks = {one.get_gid(): one for one in figure.axes[0].collections}
     if layout == "arcs":
         return {
@@ -48,10 +47,22 @@ def drawn_pairs(figure, layout):
             tuple(np.rint(path.vertices[:4].mean(axis=0))) for path in marks["pairs"].get_paths()
         }
     bases = np.array(marks["bases"].get_offsets())
-    return {
-        tuple(np.flatnonzero(np.isclose(bases, end).all(axis=1))[0] for end in line[[0, -1]])
-        for line in marks["pairs"].get_segments()
-    }
+
+    def under(line):
+        return [k for k, base in enumerate(bases) if np.hypot(*(line - base).T).min() < 1e-6]
+
+    pairs = (
+        {tuple(under(line)) for line in marks["pairs"].get_segments()}
+        if "pairs" in marks
+        else set()
+    )
+    outlined = (
+        [under(line) for line in marks["outlines"].get_segments()] if "outlines" in marks else []
+    )
+    assert len(outlined) == 2 * len(marks["joins"].get_segments() if "joins" in marks else ())
+    for first, second in zip(outlined[::2], outlined[1::2], strict=True):
+        pairs |= {(i, j) for i, j in known if i in first and j in second}
+    return pairs
 
 
 @pytest.mark.parametrize("layout", ["arcs", "loops", "dots"])
@@ -63,16 +74,12 @@ def test_every_pair_is_in_every_layout(layout):
         Structure.parse("().((.[[..))((...)).]]..((.[[{{))..]]..}}"),
         *tangles,
     ):
-        assert drawn_pairs(draw(structure, layout=layout), layout) == set(structure.pairs)
+        assert drawn_pairs(draw(structure, layout=layout), layout, structure.pairs) == set(
+            structure.pairs
+        )
     figure = Figure()
     assert draw(BWYV_KNOT, layout=layout, region=(1, 20), ax=figure.subplots()) is figure
     assert drawn_pairs(figure, layout) == {(i - 1, j - 1) for i, j in BWYV_KNOT.pairs[:5]}
-
-
-def test_an_h_type_knot_is_two_stacked_stems():
-    layout = lay_out(BWYV_KNOT)
-    assert (layout.rungs, overlaps(layout.points)) == (set(BWYV_KNOT.pairs), 0)
-    assert np.ptp(layout.points[9:18, 0]) == 0
 
 
 @pytest.mark.parametrize("layout", ["arcs", "loops", "dots"])
