@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _LABELLED = 5
+_HARM = "Reds_r"  # a harmless change stays pale
 
 
 def hits_figure(hits: Sequence[Hit], length: int, name: str) -> "Figure":
@@ -67,7 +68,7 @@ def mutants_figure(
         tables[:, BASES.index(base), position] = mutant.probability, mutant.energy_change
     widest = max(1.0, float(np.abs(np.nan_to_num(tables[1])).max()))
     panels = (
-        ("probability kept", "viridis", 0, 1),
+        ("probability kept", _HARM, 0, 1),
         ("energy change, kcal/mol", "PuOr_r", -widest, widest),
     )
     for axes, table, (label, colours, low, high) in zip(
@@ -78,11 +79,22 @@ def mutants_figure(
         )
         axes.plot(range(length), [BASES.find(base) for base in sequence], "k.", markersize=2)
         figure.colorbar(image, pad=0.01, aspect=12).set_label(label, size=8)
-        marks = [
-            f"{base}\n{mark}" + (f"\n{k}" if k % 10 == 0 else "")
-            for k, (base, mark) in enumerate(zip(sequence, str(structure), strict=True), 1)
-        ]
-        axes.set_xticks(range(length), marks, size=7, family="monospace")
+        ticks = range(9, length, 10)
+        axes.set_xticks(ticks, [str(tick + 1) for tick in ticks], size=7)
+        axes.tick_params("x", pad=22)
+        for row, text in enumerate((sequence, str(structure))):
+            for column, letter in enumerate(text):
+                axes.annotate(
+                    letter,
+                    (column, 3.5),
+                    (0, -3 - 9 * row),
+                    textcoords="offset points",
+                    ha="center",
+                    va="top",
+                    size=7,
+                    family="monospace",
+                    zorder=1,
+                )
         axes.set_yticks(range(len(BASES)), BASES, size=8)
         axes.set(ylabel="changed to", ylim=(len(BASES) - 0.5, -0.5))
         axes.tick_params(length=0)
