@@ -6,6 +6,7 @@ from dataclasses import replace
 from assembler.commands import flags
 from assembler.commands.picture_flags import add_looks, look_from
 from assembler.evidence.kinds import KINDS
+from assembler.folding.constraints import non_canonical
 from assembler.formats.limits import STRUCTURES, Limit
 from assembler.formats.record import Record
 from assembler.formats.writing import one_line
@@ -16,21 +17,34 @@ from assembler.reports.tables import Table
 from assembler.request import OPTIONS
 from assembler.running.arguments import refuse
 from assembler.running.evidence_files import with_reagent
-from assembler.running.inputs import open_input, typed_sequence, typed_structure
+from assembler.running.inputs import (
+    open_input,
+    typed_sequence,
+    typed_structure,
+    with_typed_structure,
+)
 from assembler.running.outputs import check_writable, open_output
 from assembler.running.plots import picture_path
 from assembler.running.records import serve
 from assembler.running.references import References
+from energy.errors import warn
 from energy.thermo.model import FIELDS
 
 _SHOWN_BY = {
     "reactivity": ("shape", "probing", "reagent"),
+    "reactivity-classes": ("shape", "probing", "reagent"),
     "covariation": ("alignment", "homologs", "families"),
 }
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("input", metavar="FILE|SEQUENCE")
+    parser.add_argument(
+        "structure",
+        metavar="STRUCTURE",
+        nargs="?",
+        help="in dot-bracket notation, after a sequence",
+    )
     parser.add_argument(
         "-o",
         "--output",
@@ -64,6 +78,7 @@ def run(arguments: Namespace) -> bool:
 
     def render(record: Record, number: int) -> str:
         path = picture_path(arguments.output, record.name, None if source.is_single else number)
+        record = with_typed_structure(record, arguments.structure)
         reference = references.match(record, number) if references else None
         if record.structure is None:
             draw_named(request.fold(record), record.name, path, reference, **look)
@@ -75,6 +90,13 @@ def run(arguments: Namespace) -> bool:
                 sorted(unused.difference(_SHOWN_BY.get(arguments.color, ()))),
                 "on a given structure",
             )
+            if odd := non_canonical(
+                record.sequence or "", record.structure.pairs if record.sequence else ()
+            ):
+                warn(
+                    f"{len(odd)} pairs are non-canonical, and drawn as open circles; the first is "
+                    f"{odd[0][0] + 1}-{odd[0][1] + 1}"
+                )
             draw_named(replace(record, **request.data), record.name, path, reference, **look)
         return f"{one_line(path)}\n"
 

@@ -15,10 +15,10 @@ from assembler.reports.tables import ROW_FORMATS, Table, provenance, topology_fi
 from assembler.reports.text import as_lines
 from assembler.request import Request
 from assembler.running.evidence_files import with_reagent
-from assembler.running.inputs import open_input, typed_sequence
+from assembler.running.inputs import open_input, typed_sequence, with_typed_structure
 from assembler.running.outputs import open_output
 from assembler.running.records import serve
-from energy import InputError, Structure, Term, classify, evaluate
+from energy import Structure, Term, classify, evaluate
 
 _COLUMNS = (
     "name",
@@ -52,15 +52,11 @@ def run(arguments: Namespace) -> bool:
         arguments.input, STRUCTURES, typed_sequence, arguments.input_format, ("constraint",)
     )
     request, table = flags.request_from(arguments, source), Table(arguments.format, _COLUMNS)
-    typed = None if arguments.structure is None else Structure.parse(arguments.structure)
 
     def render(record: Record, _: int) -> str:
-        if typed is not None and record.structure is not None:
-            raise InputError(
-                "a structure is given both by the record and as an argument, but only one can apply"
-            )
+        record = with_typed_structure(record, arguments.structure)
         own = replace(record, shape=None) if "shape" in request.data else record
-        return _render(table, request, own, structure_of(record) if typed is None else typed)
+        return _render(table, request, own, structure_of(record))
 
     with open_output(arguments.output, table) as output:
         serve(with_reagent(source, arguments.reagent), render, output)

@@ -6,12 +6,13 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from assembler.formats.reactivities import read_profile
-from assembler.pictures.drawing import LAYOUTS, check_size
+from assembler.pictures.canvas import DPI
+from assembler.pictures.drawing import LAYOUTS, check_dpi, check_size
 from assembler.pictures.scene import COLOURINGS
 from assembler.running.arguments import given
 from energy import InputError
 
-PICTURE_FLAGS = ("layout", "color", "region", "size")
+PICTURE_FLAGS = ("layout", "color", "region", "size", "title", "labels", "dpi")
 
 
 def add_looks(parser: ArgumentParser) -> None:
@@ -32,6 +33,11 @@ def add_looks(parser: ArgumentParser) -> None:
         help="add this to the positions in pictures and the text report",
     )
     group.add_argument("--size", metavar="WIDTHxHEIGHT", help="in inches")
+    group.add_argument("--title", metavar="TEXT", help="in place of the usual one; '' for none")
+    group.add_argument(
+        "--labels", action="store_true", help="number the helices as the report does"
+    )
+    group.add_argument("--dpi", type=float, metavar="N", help=f"of a PNG; default {DPI}")
 
 
 def span_from(flag: str, text: str, offset: int) -> tuple[int, int]:
@@ -59,4 +65,5 @@ def look_from(arguments: Namespace, skipped: int = 0) -> dict[str, Any]:
     if "size" in look:
         found = re.fullmatch(r"(\d+(?:\.\d+)?)[x×,](\d+(?:\.\d+)?)", look["size"])
         look["size"] = check_size((float(found[1]), float(found[2])) if found else look["size"])
+    check_dpi(look.get("dpi", DPI))
     return look

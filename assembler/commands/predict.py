@@ -15,6 +15,7 @@ from assembler.folding.progress import listening
 from assembler.folding.results import Prediction
 from assembler.formats.limits import STRUCTURES, Limit
 from assembler.formats.record import Entry, Record
+from assembler.pictures.canvas import DPI
 from assembler.pictures.drawing import draw_named
 from assembler.reports.predictions import COLUMNS, PAIR_COLUMNS, Report
 from assembler.reports.summary import verdict
@@ -105,6 +106,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     flags.add_evidence(parser)
     add_looks(parser)
+    parser.add_argument(
+        "--no-reference",
+        action="store_true",
+        help="leave the record's own structure out of pictures",
+    )
     flags.add_model(parser)
     flags.add_search(parser, whole_molecule=True)
 
@@ -112,7 +118,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> bool:
     format, ensemble = arguments.format, _needs_weights(arguments)
     listing = given(
-        arguments, (*_LISTING, "pair_probabilities", "seed", "no_energy", "by_topology")
+        arguments,
+        (*_LISTING, "pair_probabilities", "seed", "no_energy", "by_topology", "no_reference"),
     )
     lists_ranked = format not in _REPORTS and bool(listing.keys() & {"within", "limit"})
     table = Table(format, PAIR_COLUMNS if arguments.pair_probabilities else COLUMNS)
@@ -166,8 +173,10 @@ def _fold(
         with listening(_show_early if is_single and sys.stderr.isatty() else None):
             result = request.fold(record)
         text = report.render(record, number, result, request.data.get("alignment"))
-    figure = partial(draw_named, result, record.name, None, record.structure, **report.look)
-    plot(picture, record.name, None if is_single else number, figure)
+    figure = partial(
+        draw_named, result, record.name, None, report.reference_of(record), **report.look
+    )
+    plot(picture, record.name, None if is_single else number, figure, report.look.get("dpi", DPI))
     return text
 
 
@@ -224,7 +233,7 @@ def _needs_weights(arguments: Namespace) -> bool:
         format not in _REPORTS and arguments.pair_probabilities
     )
     for applies, names, reason in (
-        (not draws, PICTURE_FLAGS, "without --plot or a web page"),
+        (not draws, (*PICTURE_FLAGS, "no_reference"), "without --plot or a web page"),
         (
             not draws and format != "text",
             ["offset"],

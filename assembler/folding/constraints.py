@@ -1,5 +1,6 @@
 """Constraint strings: `.` free, `x` unpaired, `|` paired, and brackets for forced pairs."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from energy import Structure
 from energy.errors import InputError, check_type
 from energy.sequence import CANONICAL
 from energy.structures.brackets import parse_brackets
+from energy.structures.diagram import Pair
 from energy.structures.structure import without_lone_pairs
 from energy.thermo.formulas import MIN_HAIRPIN
 from energy.thermo.tables import OTHER_PAIR, PAIR_TYPE, Integers, Strand
@@ -67,6 +69,10 @@ def forced_pairs(constraint: str, length: int) -> list[tuple[int, int]]:
         return parse_brackets(constraint, unpaired=".x|")
     except InputError as error:
         raise InputError(f"in the constraint, {error}") from None
+
+
+def non_canonical(sequence: str, pairs: Iterable[Pair]) -> list[Pair]:
+    return [(i, j) for i, j in pairs if sequence[i] + sequence[j] not in CANONICAL]
 
 
 def formable(sequence: str, structure: Structure) -> Structure:

@@ -49,6 +49,7 @@ class Report:
     pair_probabilities: bool = False
     seed: int = 0
     by_topology: bool = False
+    no_reference: bool = False
     no_energy: bool = False
     lists_ranked: bool = False  # whether a structure file or table holds the alternatives
 
@@ -63,11 +64,14 @@ class Report:
         (best, ensemble), name = split(result), record.name
         if self.table.format == "html":
             ranked = ensemble.structures(self.within, self.limit) if ensemble else []
-            return section(name, number, result, ranked, record.structure, self.look)
+            return section(name, number, result, ranked, self.reference_of(record), self.look)
         if self.table.format == "stockholm":
             found = Record(name, best.sequence, best.structure)
             return render_stockholm(found, number, rows and rows.choose(best.sequence))
         return self._by_topology(name, result) if self.by_topology else self._plain(name, result)
+
+    def reference_of(self, record: Record) -> Structure | None:
+        return None if self.no_reference else record.structure
 
     def _plain(self, name: str, result: Prediction | Ensemble) -> str:
         (best, ensemble), format = split(result), self.table.format

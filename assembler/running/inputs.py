@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain, islice
 from typing import Any
@@ -13,7 +13,7 @@ from assembler.formats.limits import NO_LIMIT, Limit
 from assembler.formats.lines import is_plain_bases
 from assembler.formats.reading import read_entries
 from assembler.formats.record import Entry, Record
-from energy import InputError
+from energy import InputError, Structure
 from energy.errors import collecting_warnings
 
 BESIDE_STRUCTURE = ("constraint", "shape", "sequence")
@@ -111,3 +111,11 @@ def open_input(
             f"{error}; there is no such file as {source!r} either" if may_be_name else error
         ) from None
     return Input(source, True, [Entry("", record.name, record)], iter(()))
+
+
+def with_typed_structure(record: Record, marks: str | None) -> Record:
+    if marks is not None and record.structure is not None:
+        raise InputError(
+            "a structure is given both by the record and as an argument, but only one can apply"
+        )
+    return record if marks is None else replace(record, structure=Structure.parse(marks))

@@ -5,17 +5,23 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from assembler.pictures.canvas import save
+from assembler.pictures.canvas import DPI, save
 from energy.errors import warn
 
 _LONGEST_NAME = 60
 
 
-def plot(path: str | None, name: str, number: int | None, make_figure: Callable[[], Any]) -> None:
+def plot(
+    path: str | None,
+    name: str,
+    number: int | None,
+    make_figure: Callable[[], Any],
+    dpi: float = DPI,
+) -> None:
     """`number` is None for an only record."""
     if path:
         try:
-            save(make_figure(), picture_path(path, name, number))
+            save(make_figure(), picture_path(path, name, number), dpi)
         except Exception as error:  # whatever it is, the result is worth more
             warn(f"the picture failed: {error}")
 
