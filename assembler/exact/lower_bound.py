@@ -14,6 +14,7 @@ from assembler.kernels.compiler import kernel
 from assembler.kernels.molecule import Molecule, clip
 from energy.thermo import formulas
 from energy.thermo.tables import INFINITE, PAIR_TYPE
+from energy.thermo.vienna import LONGEST_TABULATED
 
 _GRACE = 0.5  # seconds past the time limit
 
@@ -61,8 +62,9 @@ def _pair_by_pair(molecule: Molecule) -> int:
         return min(0, *(int(np.min(value)) for value in values))  # type: ignore[call-overload]
 
     mismatch = gain(tables.mismatch_interior, tables.mismatch_1xn, tables.mismatch_2x3)
+    long_salt = -np.ptp(tables.salt_by_links[LONGEST_TABULATED:])
     loop = gain(
-        tables.hairpin.min() + gain(tables.mismatch_hairpin, tables.loop_end),
+        tables.hairpin.min() + long_salt + gain(tables.mismatch_hairpin, tables.loop_end),
         tables.special_hairpin + strand.special.min(),
         tables.bulge.min() + gain(tables.stack, 2 * tables.loop_end),
         tables.interior.min() + gain(tables.asymmetry) + 2 * mismatch,

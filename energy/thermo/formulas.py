@@ -23,11 +23,13 @@ def pair_type(strand: Strand, i: int, j: int) -> int:
     return kind
 
 
-def loop_size(tables: Tables, by_size: Any, size: int) -> int:
-    """Look a loop's size up, or extrapolate it logarithmically."""
+def loop_size(tables: Tables, by_size: Any, size: int, pairs: int = 1) -> int:
+    """Look a loop's size up, or extrapolate it logarithmically and correct its salt."""
     energy: int = by_size[min(size, LONGEST_TABULATED)]
     if size > LONGEST_TABULATED:
-        return energy + int(tables.loop_growth * math.log(size / LONGEST_TABULATED))
+        salt = tables.salt_by_links
+        energy += salt[min(size + pairs, len(salt) - 1)] - salt[LONGEST_TABULATED + pairs]
+        energy += int(tables.loop_growth * math.log(size / LONGEST_TABULATED))
     return energy
 
 
@@ -57,7 +59,7 @@ def interior_loop(tables: Tables, strand: Strand, i: int, j: int, p: int, q: int
         energy = tables.bulge[1] + tables.stack[outer, inner]
     elif short == 0:
         ends = tables.loop_end[outer] + tables.loop_end[inner]
-        energy = loop_size(tables, tables.bulge, long) + ends
+        energy = loop_size(tables, tables.bulge, long, 2) + ends
     elif long == 1:
         energy = tables.interior_1x1[outer, inner, after_i, before_j]
     elif left == 1 and right == 2:
@@ -73,7 +75,7 @@ def interior_loop(tables: Tables, strand: Strand, i: int, j: int, p: int, q: int
         elif short == 2 and long == 3:
             mismatch = tables.mismatch_2x3
         energy = (
-            loop_size(tables, tables.interior, short + long)
+            loop_size(tables, tables.interior, short + long, 2)
             + tables.asymmetry[min(long - short, LONGEST_TABULATED)]
             + mismatch[outer, after_i, before_j]
             + mismatch[inner, after_q, before_p]

@@ -14,7 +14,7 @@ from typing import Any, ParamSpec, TypeVar
 from energy.errors import InputError, check_choice, check_number
 from energy.files import FilePath, replacing, text_lines
 from energy.thermo.corrections import correction_entries
-from energy.thermo.vienna import PARAMETER_SETS, read_parameter_file
+from energy.thermo.vienna import DEFAULT_SALT, PARAMETER_SETS, read_parameter_file
 from energy.thermo.weights import MODELS, as_stored, check_weights, shipped_weights
 
 MODEL_NAMES = ("turner", "trained", "paper")  # the first is the default
@@ -40,6 +40,7 @@ _RANGES: dict[str, tuple[float, float]] = {
     },
     "longest_link": (1, 1000),
     "temperature": (0, 100),
+    "salt": (0.001, 5),
     "shape_slope": (-20, 20),
     "shape_intercept": (-20, 20),
 }
@@ -57,6 +58,7 @@ class Model:
 
     parameters: str = _DEFAULT["parameters"]
     temperature: float = _DEFAULT["temperature"]
+    salt: float = DEFAULT_SALT
     mu_g: float = _DEFAULT["mu_g"]
     mu_c: float = _DEFAULT["mu_c"]
     knot_start: float = _DEFAULT["knot_start"]
@@ -88,11 +90,16 @@ class Model:
         checked["parameters"], checked["_source"] = _find_parameters(self.parameters)
         checked["corrections"] = _check_corrections(self.corrections)
         checked["evidence"] = check_weights(self.evidence, is_trained=bool(checked["corrections"]))
-        if checked["corrections"] and checked["temperature"] != 37:
-            raise InputError(
-                f"temperature is {self.temperature}, but a model with trained corrections "
-                "is a score for 37 °C only"
-            )
+        for name, is_other, usual in (
+            ("temperature", checked["temperature"] != 37, "37 °C"),
+            ("salt", checked["salt"] != DEFAULT_SALT, f"{DEFAULT_SALT} mol/L"),
+            ("parameters", checked["parameters"] == "DNA", "RNA"),
+        ):
+            if checked["corrections"] and is_other:
+                raise InputError(
+                    f"{name} is {getattr(self, name)}, but a model with trained corrections "
+                    f"is a score for {usual} only"
+                )
         for name, value in checked.items():
             object.__setattr__(self, name, value)
 
@@ -198,6 +205,11 @@ def takes_a_model(function: Callable[Arguments, Result]) -> Callable[Arguments, 
     return checked
 
 
+def in_letters_of(model: Model, bases: str) -> str:
+    """The program works on U. What it shows of DNA has T."""
+    return bases.replace("U", "T") if model.parameters == "DNA" else bases
+
+
 def spell_model(model: Model, fields: tuple[str, ...]) -> str:
     """The call that makes a model's `fields` from the nearest shipped one."""
     name, changed = changed_terms(model, fields)
@@ -223,7 +235,7 @@ def _shipped(name: str) -> Model:
 def _check_term(name: str, value: object) -> float:
     if name in _MAY_BE_INFINITE and check_number(name, value) == math.inf:
         return math.inf
-    return check_number(name, value, *_RANGES[name])
+    return check_number(name + " in mol/L" * (name == "salt"), value, *_RANGES[name])
 
 
 def _built_in_set(name: str) -> str | None:

@@ -12,8 +12,8 @@ from energy.errors import InputError, check_number
 from energy.sequence import BASES
 from energy.thermo.corrections import apply_corrections
 from energy.thermo.grooves import RELAXED_LINK, strand_lengths
-from energy.thermo.model import KNOT_FIELDS, Model
-from energy.thermo.vienna import read_loop_tables
+from energy.thermo.model import KNOT_FIELDS, NOT_NEGATIVE, Model
+from energy.thermo.vienna import DEFAULT_SALT, ZERO_CELSIUS, read_loop_tables
 
 Integers = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -32,7 +32,6 @@ PAIR_TYPE[[2, 3, 3, 4, 1, 4], [3, 2, 4, 3, 4, 1]] = range(1, 7)
 
 _CODE = np.zeros(256, np.int64)
 _CODE[list(BASES.encode())] = range(1, 5)
-_ZERO_CELSIUS = 273.15
 _GAS_CONSTANT = 0.00198717  # kcal/(mol K)
 _LONGEST_SPECIAL_HAIRPIN = 6
 _LARGEST_PAIR_ENERGY = 1000  # kcal/mol
@@ -47,6 +46,7 @@ class Tables(NamedTuple):
     interior: Integers
     asymmetry: Integers
     loop_growth: float
+    salt_by_links: Integers  # the tables above include it, as far as they go
     special_hairpin: int
     interior_1x1: Integers
     interior_1x2: Integers
@@ -94,16 +94,27 @@ class Strand(NamedTuple):
 @lru_cache(maxsize=16)
 def tables_for(model: Model) -> Tables:
     """Build the tables of a model. Knot terms scale with absolute temperature."""
-    values: dict[str, Any] = read_loop_tables(model._source, model.temperature).copy()
+    values: dict[str, Any] = read_loop_tables(model._source, model.temperature, model.salt).copy()
     del values["special_hairpins"]
     values["special_hairpin"] = 0
     values["shortest_strand"] = strand_lengths(model.longest_link)
     values["relaxed_strand"] = strand_lengths(RELAXED_LINK)
-    scale = (model.temperature + _ZERO_CELSIUS) / (37 + _ZERO_CELSIUS)
+    scale = (model.temperature + ZERO_CELSIUS) / (37 + ZERO_CELSIUS)
     for name in KNOT_FIELDS:
         value = getattr(model, name)
         values[name] = INFINITE if value == math.inf else round(100 * value * scale)
+    if model.salt != DEFAULT_SALT:
+        _salt_the_gaps(values, read_loop_tables(model._source, model.temperature))
     return Tables(**apply_corrections(values, model.corrections))
+
+
+def _salt_the_gaps(values: dict[str, Any], usual: dict[str, Any]) -> None:
+    """Each stem of a knot closes one ring of backbone, which is corrected as a multiloop is."""
+    ring, link = (values[name] - usual[name] for name in ("multiloop_closing", "multiloop_base"))
+    changes = {"knot_start": 2 * ring, "extra_stem": ring, "gap_base": link, "gap_branch": link}
+    for name, change in changes.items():
+        if values[name] != INFINITE:
+            values[name] += max(0, change) if name in NOT_NEGATIVE else change
 
 
 def strand_for(
@@ -121,9 +132,8 @@ def strand_for(
                 term = model.shape_slope * math.log(reactivity + 1) + model.shape_intercept
                 probing[base] = round(100 * term)
     special = np.full((len(sequence), _LONGEST_SPECIAL_HAIRPIN + 1), NOT_SPECIAL, np.int64)
-    for loop, energy in read_loop_tables(model._source, model.temperature)[
-        "special_hairpins"
-    ].items():
+    loops = read_loop_tables(model._source, model.temperature, model.salt)["special_hairpins"]
+    for loop, energy in loops.items():
         start = -1
         while (start := sequence.find(loop, start + 1)) >= 0:
             special[start, len(loop) - 2] = energy
@@ -200,7 +210,7 @@ def check_shape(
 
 def thermal_energy(model: Model) -> float:
     """kT in kcal/mol."""
-    return _GAS_CONSTANT * (model.temperature + _ZERO_CELSIUS)
+    return _GAS_CONSTANT * (model.temperature + ZERO_CELSIUS)
 
 
 def in_hundredths(window: float) -> int:

@@ -20,11 +20,13 @@ from numpy.typing import NDArray
 from energy.errors import InputError, warn
 from energy.files import FilePath, text_lines
 
-PARAMETER_SETS = ("Turner2004", "Turner1999", "Andronescu2007", "Langdon2018")
+PARAMETER_SETS = ("Turner2004", "Turner1999", "Andronescu2007", "Langdon2018", "DNA")
+DEFAULT_SALT = 1.021  # mol/L, at which the sets were measured
 LONGEST_TABULATED = 30
+ZERO_CELSIUS = 273.15
 
 _PAIR, _BASE, _NEIGHBOUR = range(1, 8), range(5), range(6)
-_DEFAULT_SALT = 1.021
+_LONGEST_SALTED = 10_000  # a longer loop gets the correction of this one
 _LONGEST_UNSCALED = 200  # beyond this Z can overflow
 _FILE_HEADER = "## RNAfold parameter file v2.0"
 # ViennaRNA keeps one parameter set for the whole process.
@@ -68,16 +70,30 @@ def _log(RNA: Any) -> deque[str]:
 
 
 @lru_cache(maxsize=16)
-def read_loop_tables(source: str, temperature: float) -> dict[str, Any]:
+def read_loop_tables(source: str, temperature: float, salt: float = DEFAULT_SALT) -> dict[str, Any]:
     """Copy the tables of a built-in set, or of the text of a parameter file."""
     import RNA
 
+    kind = "DNA" if source == "DNA" else "RNA"
+    backbone = getattr(RNA, f"MODEL_BACKBONE_LENGTH_{kind}")
+    by_links = np.zeros(LONGEST_TABULATED + 3, np.int64)
+    if salt != DEFAULT_SALT:
+        kelvin = temperature + ZERO_CELSIUS
+        by_links = np.array(
+            [RNA.salt_loop_int(links, salt, kelvin, backbone) for links in range(_LONGEST_SALTED)]
+        )
     with _GLOBAL_PARAMETERS, _loaded(RNA, source):
         # Each setting is named, since the defaults are global too.
         settings = RNA.md(
-            temperature=temperature, dangles=2, special_hp=1, noGUclosure=0, salt=_DEFAULT_SALT
+            temperature=temperature,
+            dangles=2,
+            special_hp=1,
+            noGUclosure=0,
+            salt=salt,
+            backbone_length=backbone,
+            helical_rise=getattr(RNA, f"MODEL_HELICAL_RISE_{kind}"),
         )
-        return _copy_tables(RNA, RNA.param(settings))
+        return _copy_tables(RNA, RNA.param(settings), by_links)
 
 
 def nested_pair_probabilities(sequence: str) -> NDArray[np.float64]:
@@ -86,7 +102,7 @@ def nested_pair_probabilities(sequence: str) -> NDArray[np.float64]:
 
     with _GLOBAL_PARAMETERS, _loaded(RNA, "Turner2004"):
         compound = RNA.fold_compound(
-            sequence, RNA.md(temperature=37.0, dangles=2, salt=_DEFAULT_SALT)
+            sequence, RNA.md(temperature=37.0, dangles=2, salt=DEFAULT_SALT)
         )
         if len(sequence) > _LONGEST_UNSCALED:
             compound.exp_params_rescale(compound.mfe()[1])
@@ -109,7 +125,8 @@ def _loaded(RNA: Any, source: str) -> Iterator[None]:
         # A file may leave tables out, so those start from Turner 2004.
         for text in "Turner2004", source:
             if text in PARAMETER_SETS:
-                text = getattr(RNA, f"parameter_set_rna_{text.lower()}")
+                name = "dna_mathews2004" if text == "DNA" else f"rna_{text.lower()}"
+                text = getattr(RNA, f"parameter_set_{name}")
             if not RNA.params_load_from_string(text, "genusfold"):
                 raise InputError("ViennaRNA cannot read the parameter file: a table is malformed")
         yield
@@ -117,10 +134,17 @@ def _loaded(RNA: Any, source: str) -> Iterator[None]:
         RNA.params_load_from_string(previous, previous_name or "")
 
 
-def _copy_tables(RNA: Any, P: Any) -> dict[str, Any]:
-    """The bindings hide most tables, so ask the loop functions for every entry."""
-    loop = RNA.E_IntLoop
-    hairpin, interior, ninio = list(P.hairpin), list(P.internal_loop), P.ninio[2]
+def _copy_tables(RNA: Any, P: Any, salt_by_links: NDArray[np.int64]) -> dict[str, Any]:
+    """The bindings hide most tables, so ask the loop functions for every entry.
+
+    Their answers include salt, and the lists by size do not. A loop has one link of backbone for
+    each of its bases and pairs.
+    """
+    loop, ninio, sizes = RNA.E_IntLoop, P.ninio[2], np.arange(LONGEST_TABULATED + 1)
+    hairpin = list(P.hairpin) + salt_by_links[sizes + 1]
+    interior = list(P.internal_loop) + salt_by_links[sizes + 2]
+    bulge = list(P.bulge) + salt_by_links[sizes + 2]
+    bulge[1] -= P.SaltStack  # the stack across it has none
     asymmetry = [min(RNA.cvar.MAX_NINIO, ninio * k) for k in range(LONGEST_TABULATED + 1)]
 
     def mismatch(left: int, right: int) -> NDArray[np.int64]:
@@ -140,9 +164,10 @@ def _copy_tables(RNA: Any, P: Any) -> dict[str, Any]:
     weak_end = np.array([0, 0, 0] + [P.TerminalAU] * 5)
     return {
         "stack": _tabulate(lambda a, b: loop(0, 0, a, b, 0, 0, 0, 0, P), (_PAIR, _PAIR)),
-        "hairpin": np.array(hairpin),
-        "bulge": np.array(list(P.bulge)),
-        "interior": np.array(interior),
+        "hairpin": hairpin,
+        "bulge": bulge,
+        "interior": interior,
+        "salt_by_links": salt_by_links,
         "asymmetry": np.array(asymmetry),
         "loop_growth": float(P.lxc),
         "interior_1x1": _tabulate(
