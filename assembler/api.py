@@ -29,6 +29,7 @@ def predict(
     *,
     model: ModelLike = None,
     max_genus: int | None = None,
+    max_span: int | None = None,
     constraint: str | None = None,
     shape: Iterable[float] | None = None,
     alignment: Iterable[str] | None = None,
@@ -44,8 +45,9 @@ def predict(
 ) -> Prediction:
     """Find the structure of least energy, with knots of any topology.
 
-    `max_genus` caps each knot's genus. `constraint` has `.` for a free base, `x` for an unpaired
-    one, `|` for a paired one and brackets for forced pairs. `shape` has one reactivity a base.
+    `max_genus` caps each knot's genus, and `max_span` the bases that a pair spans, both ends
+    counted. `constraint` has `.` for a free base, `x` for an unpaired one, `|` for a paired one and
+    brackets for forced pairs. `shape` has one reactivity a base.
     `method` is `exact` (up to 500 nt), `monte-carlo` (up to 1,000) or `auto`. After `time_limit`
     seconds the best structure so far is returned, unproven.
 
@@ -69,6 +71,7 @@ def boltzmann(
     window: float | None = None,
     model: ModelLike = None,
     max_genus: int | None = None,
+    max_span: int | None = None,
     constraint: str | None = None,
     shape: Iterable[float] | None = None,
     alignment: Iterable[str] | None = None,
@@ -99,6 +102,7 @@ def compatibility_graph(
     sequence: str | Record,
     *,
     model: ModelLike = None,
+    max_span: int | None = None,
     constraint: str | None = None,
     shape: Iterable[float] | None = None,
     alignment: Iterable[str] | None = None,

@@ -15,12 +15,13 @@ from assembler.running.evidence_files import read_evidence
 from assembler.running.inputs import Input
 from energy import InputError, Model
 from energy.thermo.model import FIELDS, MODEL_NAMES, as_model
-from energy.thermo.vienna import PARAMETER_SETS
+from energy.thermo.vienna import DEFAULT_SALT, PARAMETER_SETS
 
 _MODEL_FLAGS: dict[str, tuple[type, str, str]] = {
     "mu_g": (float, "KCAL", "penalty per unit of genus; inf forbids knots"),
     "mu_c": (float, "KCAL", "penalty per renormalized crossing"),
-    "temperature": (float, "CELSIUS", "from 0 to 100"),
+    "temperature": (float, "CELSIUS", "from 0 to 100; knots are reliable only near 37"),
+    "salt": (float, "MOL/L", f"of monovalent ions; default {DEFAULT_SALT}"),
     "parameters": (str, "NAME|FILE", f"{', '.join(PARAMETER_SETS)} or a ViennaRNA .par file"),
 }
 
@@ -49,7 +50,7 @@ def add_model(parser: ArgumentParser) -> None:
         metavar="NAME|FILE",
         help=f"{', '.join(MODEL_NAMES)} or a model file; default {MODEL_NAMES[0]}. Pick trained "
         "for the likeliest fold at 37 °C, above all of tRNA, 5S and SRP; turner for physical "
-        "energies",
+        "energies, those of knots near 37 °C only",
     )
     for name, (kind, metavar, text) in _MODEL_FLAGS.items():
         group.add_argument(flag(name), type=kind, metavar=metavar, help=text)
@@ -70,6 +71,9 @@ def add_search(parser: ArgumentParser, *, whole_molecule: bool) -> None:
     group = parser.add_argument_group("search")
     group.add_argument(
         "--max-genus", type=int, metavar="N", help="cap on each knot's genus; 0 for no knots"
+    )
+    group.add_argument(
+        "--max-span", type=int, metavar="N", help="no pair spans more bases, both ends counted"
     )
     group.add_argument(
         "--time-limit",

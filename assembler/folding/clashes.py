@@ -37,5 +37,6 @@ def unmet_constraint(problem: Problem, can_be_met: Callable[[Problem], bool]) ->
         else f"position {demand[0] + 1} {'unpaired' if constraint[demand[0]] == 'x' else 'paired'}"
         for demand in demands
     )
-    cap = "" if problem.max_genus is None else f" with max_genus {problem.max_genus}"
+    caps = {"max_genus": problem.max_genus, "max_span": problem.max_span}
+    cap = "".join(f" with {name} {value}" for name, value in caps.items() if value is not None)
     return InputError(f"no admissible structure{cap} meets the constraint; these clash: {named}")

@@ -129,6 +129,7 @@ def caveats(problem: Problem, *, is_sampled: bool, is_whole: bool) -> list[str]:
         f"it was checked only up to {_LONG} nt": len(problem.sequence) > _LONG,
         "it takes the constraint or the cap on the genus as true": problem.constraint
         or problem.max_genus is not None,
+        "it takes the limit on the span as true": problem.max_span,
         "it was not fitted with this evidence": len(sources) > 1 or set(sources) - set(_MAPPED),
     }
     return [reason for reason, applies in reasons.items() if applies]

@@ -24,15 +24,24 @@ class Pairing(NamedTuple):
     forced_partner: Integers  # [b], or −1
 
 
-def allowed_pairing(sequence: str, strand: Strand, constraint: str | None) -> Pairing:
+def allowed_pairing(
+    sequence: str, strand: Strand, constraint: str | None, max_span: int | None = None
+) -> Pairing:
     """Work out the possible pairs, and refuse a constraint that plainly cannot be met."""
     length = len(sequence)
     codes = strand.codes[:length]
     can_pair = np.triu((PAIR_TYPE != OTHER_PAIR)[codes][:, codes], MIN_HAIRPIN + 1)
+    if max_span:
+        can_pair = np.tril(can_pair, min(max_span, length) - 1)
     required = np.zeros(length + 1, np.int64)
     forced = np.full(length, -1, np.int64)
     if constraint is not None:
         for i, j in forced_pairs(constraint, length):
+            if max_span and j - i >= max_span:
+                raise InputError(
+                    f"the constraint pairs positions {i + 1} and {j + 1}, which span "
+                    f"{j - i + 1} bases, but max_span is {max_span}"
+                )
             if not can_pair[i, j]:
                 raise InputError(
                     f"the constraint pairs positions {i + 1} "

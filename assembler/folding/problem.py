@@ -1,6 +1,6 @@
 """The one place where a sequence and the options for folding it are checked."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from assembler.folding.constraints import forced_pairs
 from assembler.folding.evidence import Evidence
@@ -28,6 +28,7 @@ class Options:
     time_limit: float
     seed: int
     window: float | None
+    max_span: int | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,9 @@ class Problem(Options):
         )
 
     def allows(self, structure: Structure) -> bool:
-        """Whether a structure meets the constraint and the cap on the genus."""
+        """Whether a structure meets the constraint, and the caps on the genus and the span."""
+        if self.max_span and any(j - i >= self.max_span for i, j in structure.pairs):
+            return False
         if self.max_genus is not None and any(
             knot.genus > self.max_genus for knot in classify(structure).knots
         ):
@@ -75,6 +78,7 @@ def check_options(
     time_limit: float = DEFAULT_TIME_LIMIT,
     seed: int = 0,
     window: float | None = None,
+    max_span: int | None = None,
 ) -> Options:
     return Options(
         as_model(model),
@@ -83,6 +87,7 @@ def check_options(
         check_number("time_limit", time_limit, 0),
         check_integer("seed", seed),
         None if window is None else check_number("window", window, 0),
+        max_span=None if max_span is None else check_integer("max_span", max_span, 1),
     )
 
 

@@ -187,7 +187,7 @@ class Ensemble(Shown):
         return {label: estimate[1] for label, estimate in self._ranked_topologies()}
 
     def probability(self, structure: Structure | str) -> float:
-        """Zero for a structure that is inadmissible, or breaks the constraint or `max_genus`."""
+        """Zero for a structure that is inadmissible, or breaks the constraint or a cap."""
         return self._weights.probability(as_structure(structure, len(self.mfe.sequence)))
 
     def structures(self, within: float = 2.0, limit: int | None = 100) -> list[WeightedStructure]:

@@ -37,7 +37,7 @@ class Molecule(NamedTuple):
 def molecule_for(problem: Problem) -> Molecule:
     tables = tables_for(problem.model)
     strand = strand_for(problem.sequence, problem.model, problem.shape, problem.pair_energies)
-    pairing = allowed_pairing(problem.sequence, strand, problem.constraint)
+    pairing = allowed_pairing(problem.sequence, strand, problem.constraint, problem.max_span)
     length = len(problem.sequence)
     max_genus = length if problem.max_genus is None else min(length, problem.max_genus)
     if problem.model.mu_g + problem.model.mu_c + problem.model.knot_start > IMPOSSIBLE:

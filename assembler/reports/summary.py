@@ -125,6 +125,7 @@ def settings_of(best: Prediction) -> dict[str, Any]:
         "changed_terms": {key: _term(best.model, key) for key in changed if key != "temperature"},
         "constraint": problem.constraint,
         "max_genus": problem.max_genus,
+        "max_span": problem.max_span,
         "evidence": moved_matches(best.evidence, 1, 0),
     }
 
@@ -171,7 +172,11 @@ def inputs(best: Prediction, offset: int = 0) -> list[str]:
     """What went in."""
     settings = settings_of(best)
     parts = [f"{settings['model']} model", f"{settings['temperature']:g} °C"]
-    parts += [f"{name} {value}" for name, value in settings["changed_terms"].items()]
+    parts += [
+        f"{name} {value}" + " mol/L" * (name == "salt")
+        for name, value in settings["changed_terms"].items()
+    ]
+    parts += [f"span at most {cap}" for cap in [settings["max_span"]] if cap]
     parts += [f"genus at most {cap}" for cap in [settings["max_genus"]] if cap is not None]
     parts += [
         "a constraint" if settings["constraint"] else "no constraint",

@@ -62,6 +62,7 @@ def mutants(
     compensatory: bool = False,
     model: ModelLike = None,
     max_genus: int | None = None,
+    max_span: int | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     executor: Executor | None = None,
 ) -> list[Mutant]:
@@ -72,7 +73,9 @@ def mutants(
     mutants for each helix instead: one on either side that breaks it, and both, which restore it.
     """
     study = Study(
-        sequence, structure, check_options(model=model, max_genus=max_genus, time_limit=time_limit)
+        sequence,
+        structure,
+        check_options(model=model, max_genus=max_genus, max_span=max_span, time_limit=time_limit),
     )
     return study.run(executor, lambda: None, compensatory=compensatory)
 

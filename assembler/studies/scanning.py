@@ -110,6 +110,7 @@ def scan(
     step: int = DEFAULT_STEP,
     both_strands: bool = False,
     max_genus: int | None = None,
+    max_span: int | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     executor: Executor | None = None,
     rank: str = "gain",
@@ -119,7 +120,9 @@ def scan(
 
     `time_limit` is for one window. `probing` is as for `predict`, and covers the + strand.
     """
-    options = check_options(model=model, max_genus=max_genus, time_limit=time_limit)
+    options = check_options(
+        model=model, max_genus=max_genus, max_span=max_span, time_limit=time_limit
+    )
     return iter(
         scan_windows(
             clean_sequence(sequence),
