@@ -6,6 +6,7 @@ from typing import Any
 
 from assembler.evidence.kinds import KINDS, check_evidence, gather
 from assembler.folding.deadline import Deadline, one_limit
+from assembler.folding.limits_of_knots import warn_of_knots
 from assembler.folding.problem import (
     EXACT,
     MONTE_CARLO,
@@ -19,6 +20,7 @@ from assembler.formats.profile import Reactivities
 from assembler.formats.record import Record, data_of, sequence_of
 from energy import InputError
 from energy.errors import check_choice
+from energy.sequence import has_t
 from energy.structures.classification import check_word
 
 OPTIONS = tuple(entry.name for entry in fields(Options))
@@ -49,6 +51,7 @@ class Request:
             (sequence_of(rna), self.data_for(rna)) if isinstance(rna, Record) else (rna, self.data)
         )
         problem = check_problem(sequence, self.options, data.get("constraint"))
+        problem = replace(problem, had_t=rna._had_t if isinstance(rna, Record) else has_t(rna))
         if not (checked := check_evidence(problem.sequence, data)):
             return problem
         with one_limit(problem.time_limit / 2):
@@ -61,9 +64,13 @@ class Request:
         # The kernels are imported only now, so that an error comes at once.
         from assembler import methods
 
+        result: Prediction | Ensemble
         if self.ensemble:
-            return methods.ensemble_of(problem, deadline)
-        return methods.best_of(problem, deadline, self.knot)
+            best = (result := methods.ensemble_of(problem, deadline)).mfe
+        else:
+            best = result = methods.best_of(problem, deadline, self.knot)
+        warn_of_knots(problem.model, [best.structure])
+        return result
 
 
 def _named(value: Any, name: str) -> Any:

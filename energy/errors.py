@@ -17,6 +17,10 @@ class InputError(ValueError):
     """A sequence, structure, option or file breaks a rule, which the message names."""
 
 
+class OnceARun(str):
+    """A warning that is about the call, so it is not repeated for each record."""
+
+
 def check_number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
     """Return `value` as a float if it is a real number from `low` to `high`."""
     if isinstance(value, bool) or not isinstance(value, Real) or value != value:

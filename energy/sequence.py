@@ -49,6 +49,11 @@ def clean_sequence(text: str) -> str:
     return letters.upper().replace("T", "U")
 
 
+def has_t(text: str) -> bool:
+    """Of a text that `clean_sequence` accepts."""
+    return "T" in text.upper()
+
+
 def letters_of(text: str) -> str:
     """Like `strip_layout`, but refuse digits and names that stand for bases."""
     text = _END_LABELS.sub("", text)

@@ -7,10 +7,11 @@ from dataclasses import replace
 from functools import partial
 
 from assembler.commands import flags
+from assembler.folding.limits_of_knots import warn_of_knots
 from assembler.folding.problem import EXACT, MAX_LENGTH
 from assembler.formats.limits import Limit
 from assembler.formats.record import Entry, Record, structure_of
-from assembler.formats.writing import render_record
+from assembler.formats.writing import render_result
 from assembler.reports.tables import ROW_FORMATS, Table, provenance
 from assembler.running.inputs import BESIDE_STRUCTURE, open_input, typed_structure
 from assembler.running.messages import progress
@@ -79,7 +80,7 @@ def run(arguments: Namespace) -> bool:
                 model=options.model,
                 gc=gc,
             )
-            seen = set(re.findall(rf"\b[ACGU]{{{len(target)}}}\b", earlier))
+            seen = set(re.findall(rf"\b[ACGUT]{{{len(target)}}}\b", earlier))
             seed, failed = options.seed + output.pieces, len(_UNSOLVED.findall(earlier))
             with progress(lambda: count - output.pieces, "design", options.time_limit) as on_design:
                 for _ in range(_TRIES_EACH):
@@ -93,6 +94,7 @@ def run(arguments: Namespace) -> bool:
                             name = f"{record.name}_design_{output.pieces + 1}"
                             output.add_piece(_render(output.table, name, made, options.model))
                             on_design()
+            warn_of_knots(options.model, [target])
             if output.pieces < count:
                 warn(f"only {output.pieces} different sequences were found")
             if failed:
@@ -141,8 +143,10 @@ def _render(table: Table, name: str, made: Design, model: Model) -> str:
     if table.format in ROW_FORMATS:
         fields = {"name": name, "structure": str(made.target)} | made.to_dict()
         return table.row(fields | {"probability": round(made.probability, 4)} | provenance(model))
-    record = Record(name + "_unsolved" * (not made.solved), made.sequence, made.target)
+    name += "_unsolved" * (not made.solved)
     strong = sum(map(made.sequence.count, "GC")) / len(made.sequence)
     verdict = "Solved: the target is the proven optimum" if made.solved else "Not solved"
     note = f"# {verdict}; model weight {made.probability:.1%}, {strong:.0%} G+C\n"
-    return render_record(record, "dbn", made.energy) + note * (table.format == "text")
+    return render_result(name, made.sequence, made.target, "dbn", made.energy) + note * (
+        table.format == "text"
+    )

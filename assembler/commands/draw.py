@@ -84,7 +84,7 @@ def run(arguments: Namespace) -> bool:
             draw_named(request.fold(record), record.name, path, reference, **look)
         else:
             # Evidence cannot change a given structure, but it can colour it.
-            unused = {*OPTIONS, *FIELDS, *KINDS, "constraint", "reagent"}
+            unused = {*OPTIONS, *FIELDS, *KINDS, "constraint", "reagent"} - {"parameters"}
             refuse(
                 arguments,
                 sorted(unused.difference(_SHOWN_BY.get(arguments.color, ()))),
@@ -97,7 +97,8 @@ def run(arguments: Namespace) -> bool:
                     f"{len(odd)} pairs are non-canonical, and drawn as open circles; the first is "
                     f"{odd[0][0] + 1}-{odd[0][1] + 1}"
                 )
-            draw_named(replace(record, **request.data), record.name, path, reference, **look)
+            record, model = replace(record, **request.data), request.options.model
+            draw_named(record, record.name, path, reference, given_model=model, **look)
         return f"{one_line(path)}\n"
 
     with open_output(None, Table("")) as output:

@@ -7,6 +7,7 @@ from typing import Any
 from assembler.commands import flags
 from assembler.evidence.kinds import check_evidence, gather
 from assembler.evidence.known_families import moved_matches
+from assembler.folding.limits_of_knots import warn_of_knots
 from assembler.formats.limits import STRUCTURES
 from assembler.formats.record import Record, sequence_of, structure_of
 from assembler.formats.writing import one_line
@@ -19,6 +20,7 @@ from assembler.running.inputs import open_input, typed_sequence, with_typed_stru
 from assembler.running.outputs import open_output
 from assembler.running.records import serve
 from energy import Structure, Term, classify, evaluate
+from energy.thermo.model import in_letters_of
 
 _COLUMNS = (
     "name",
@@ -71,7 +73,8 @@ def _render(table: Table, request: Request, record: Record, structure: Structure
     score = evaluate(
         sequence, structure, model=model, shape=data.get("shape"), pair_energies=energies
     )
-    topology = classify(structure)
+    topology, sequence = classify(structure), in_letters_of(model, sequence)
+    warn_of_knots(model, [structure])
     if table.format == "text":
         lines = [f">{one_line(record.name)}", sequence, str(structure)]
         lines.append(f"{'term':16}{'positions':22}{'kcal/mol':>8}")

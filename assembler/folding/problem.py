@@ -38,6 +38,7 @@ class Problem(Options):
     shape: tuple[float, ...] | None = None
     evidence: Evidence | None = None
     may_sample: bool = False  # whether Monte Carlo takes over from a search that is too hard
+    had_t: bool = False
 
     @property
     def pair_energies(self) -> Floats | None:

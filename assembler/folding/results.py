@@ -15,6 +15,7 @@ from energy import Model, Structure, Topology, classify
 from energy.display import Shown
 from energy.errors import check_integer, check_number
 from energy.structures.structure import as_structure, from_partners, partners
+from energy.thermo.model import in_letters_of
 from energy.thermo.tables import IMPOSSIBLE
 
 MAX_SAMPLES = 1_000_000
@@ -159,7 +160,7 @@ class Ensemble(Shown):
     def _confidence(self) -> tuple[NDArray[np.float64], float]:
         best, plain = self.mfe, trust.Shares(self._pair_probabilities, self._weights.knotted)
         inputs = (
-            best.sequence,
+            problem_of(best).sequence,
             plain,
             self._weights.heated(),
             trust.maps_for(best.model),
@@ -257,7 +258,7 @@ def prediction_of(
     optimum: int | None = None,
 ) -> Prediction:
     return Prediction(
-        problem.sequence,
+        in_letters_of(problem.model, problem.sequence),
         structure,
         int(energy) / 100,
         problem.method,

@@ -110,7 +110,9 @@ def read_alignment(path: FilePath) -> Alignments:
     return Alignments(source, tuple(members))
 
 
-def render_stockholm(record: Record, number: int, alignment: Alignment | None = None) -> str:
+def render_stockholm(
+    record: Record, number: int, alignment: Alignment | None = None, *, is_dna: bool = False
+) -> str:
     """The record's structure becomes the consensus, knots included."""
     sequence = sequence_of(record)
     alignment = alignment or Alignment((record.name,), (sequence,))
@@ -119,7 +121,9 @@ def render_stockholm(record: Record, number: int, alignment: Alignment | None = 
     lines: dict[str, str] = {}
     for word, text in zip(map(_word, alignment.names), alignment.rows, strict=True):
         names = chain([word], (f"{word}_{k}" for k in count(2)))
-        lines[next(name for name in names if name not in lines)] = text
+        lines[next(name for name in names if name not in lines)] = (
+            text.replace("U", "T") if is_dna else text
+        )
     lines["#=GC SS_cons"] = "".join("." if base == "-" else next(marks) for base in row)
     if len(alignment.reference) == len(row):
         lines["#=GC RF"] = alignment.reference

@@ -10,7 +10,7 @@ from assembler.evidence.kinds import KINDS, check_evidence
 from assembler.folding.constraints import forced_pairs
 from energy import InputError, Structure
 from energy.errors import check_type
-from energy.sequence import clean_sequence
+from energy.sequence import clean_sequence, has_t
 from energy.structures.structure import as_structure
 
 
@@ -34,12 +34,14 @@ class Record:
     pair_energies: tuple[tuple[float, ...], ...] | None = field(default=None, repr=False)
     pair_prior: tuple[tuple[float, ...], ...] | None = field(default=None, repr=False)
     families: str | None = field(default=None, repr=False)
+    _had_t: bool = field(default=False, repr=False, compare=False)  # which is now U
 
     def __post_init__(self) -> None:
         check_type("name", self.name, str)
         length = None
         if self.sequence is not None:
             sequence = clean_sequence(self.sequence)
+            object.__setattr__(self, "_had_t", self._had_t or has_t(self.sequence))
             object.__setattr__(self, "sequence", sequence)
             length = len(sequence)
         if self.structure is not None:

@@ -12,7 +12,7 @@ from typing import IO, Any
 
 from assembler.formats.record import Record, data_of, sequence_of, structure_of
 from assembler.formats.tables import protect_cell
-from energy import InputError
+from energy import InputError, Structure
 from energy.errors import check_choice, warn
 from energy.files import FilePath, replacing
 from energy.structures.structure import partners
@@ -68,11 +68,8 @@ def _render_item(item: Any, name: str, format: str) -> str:
     item = getattr(item, "mfe", item)
     if not (hasattr(item, "sequence") and hasattr(item, "energy")):
         raise InputError(f"it is {item!r:.60}, but must be a Record or a result with a sequence")
-    return render_record(
-        Record(name, item.sequence, getattr(item, "target", None) or item.structure),
-        format,
-        item.energy,
-    )
+    structure = getattr(item, "target", None) or item.structure
+    return render_result(name, item.sequence, structure, format, item.energy)
 
 
 def format_of(path: FilePath) -> str | None:
@@ -90,13 +87,23 @@ def heading(format: str, columns: Iterable[str]) -> str:
     return table_row(columns, format) if format in DELIMITERS else ""
 
 
-def render_record(record: Record, format: str, energy: float | None = None) -> str:
+def render_result(
+    name: str, sequence: str, structure: Structure, format: str, energy: float | None
+) -> str:
+    """The sequence keeps its letters, so DNA stays DNA."""
+    return render_record(Record(name, sequence, structure), format, energy, sequence)
+
+
+def render_record(
+    record: Record, format: str, energy: float | None = None, letters: str | None = None
+) -> str:
+    sequence = letters or record.sequence
     if format in (*DELIMITERS, "json"):
         structure = None if record.structure is None else str(record.structure)
         fields = dict(
             zip(
                 RECORD_COLUMNS,
-                (record.name, record.sequence, structure, record.constraint),
+                (record.name, sequence, structure, record.constraint),
                 strict=True,
             )
         )
@@ -109,8 +116,12 @@ def render_record(record: Record, format: str, energy: float | None = None) -> s
     if format == "dbn":
         # The energy goes where RNAfold puts it.
         structure = f"{record.structure or ''}" + ("" if energy is None else f" ({energy:.2f})")
-        return "".join(f"{line}\n" for line in (f">{name}", record.sequence, structure) if line)
-    rows = list(enumerate(zip(sequence_of(record), partners(structure_of(record)), strict=True), 1))
+        return "".join(f"{line}\n" for line in (f">{name}", sequence, structure) if line)
+    rows = list(
+        enumerate(
+            zip(sequence or sequence_of(record), partners(structure_of(record)), strict=True), 1
+        )
+    )
     if format == "bpseq":
         return f"#Name: {name}\n" + "".join(
             f"{k} {base} {partner + 1}\n" for k, (base, partner) in rows

@@ -16,10 +16,11 @@ from assembler.pictures.canvas import DARK_GREY, GREY, PALETTE
 from assembler.studies.comparison import HasStructure, compare, structure_in
 from energy import InputError, Model, Structure
 from energy.errors import check_choice, check_integer, check_type
-from energy.sequence import CANONICAL
+from energy.sequence import CANONICAL, clean_sequence
 from energy.structures import diagram
 from energy.structures.diagram import Pair
 from energy.structures.structure import pairs_within
+from energy.thermo.model import in_letters_of
 from energy.thermo.tables import NO_DATA_BELOW, Floats, check_shape, values_for
 
 COLOURINGS = ("confidence", "reactivity", "reactivity-classes", "helix", "covariation")
@@ -61,6 +62,7 @@ class Scene:
 
     def kind_of(self, pair: Pair) -> str:
         bases = "".join(self.sequence[base] for base in pair) if self.sequence else "GC"
+        bases = bases.replace("T", "U")
         return "wobbles" if bases in ("GU", "UG") else "pairs" if bases in CANONICAL else "others"
 
     def write_bases(self, axes: Any, places: Any, *, are_named: bool = True, **style: Any) -> None:
@@ -186,9 +188,11 @@ def scene_of(
     offset: int = 0,
     title: str | None = None,
     labels: bool = False,
+    given_model: Model | None = None,
 ) -> Scene:
     best = result.mfe if isinstance(result, Ensemble) else result
     structure, sequence = structure_in(best), getattr(best, "sequence", None)
+    sequence = in_letters_of(given_model, sequence) if given_model and sequence else sequence
     start, stop = _check_region(region, len(structure))
     shown = pairs_within(structure, start, stop)
     parts = [one_line(name)[:80]] if name else []
@@ -249,7 +253,9 @@ def _values(
 ) -> tuple[Floats, tuple[str, float, float]]:
     best = result.mfe if isinstance(result, Ensemble) else result
     if not isinstance(color, str):
-        given = values_for(color, getattr(best, "sequence", None) or "N" * len(structure))
+        given = values_for(
+            color, clean_sequence(getattr(best, "sequence", None) or "N" * len(structure))
+        )
         values = np.array(check_shape(given, len(structure), "color"))
         known = values[~np.isnan(values)] if not np.isnan(values).all() else np.zeros(1)
         return values, ("value", known.min(), known.max() if np.ptp(known) else known.min() + 1)

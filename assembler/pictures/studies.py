@@ -60,12 +60,13 @@ def mutants_figure(
 ) -> "Figure":
     """A column for each base and a row for what it becomes. The wild type's cells stay white."""
     length = len(sequence)
+    bases = "ACGT" if any("T" in one.sequence for one in found) else BASES
     figure = new_figure((max(6, 0.13 * length + 2), 4))
     figure.set_layout_engine("constrained")
-    tables = np.full((2, len(BASES), length), np.nan)
+    tables = np.full((2, len(bases), length), np.nan)
     for mutant in found:
         ((position, base),) = mutant.changes
-        tables[:, BASES.index(base), position] = mutant.probability, mutant.energy_change
+        tables[:, bases.index(base), position] = mutant.probability, mutant.energy_change
     widest = max(1.0, float(np.abs(np.nan_to_num(tables[1])).max()))
     panels = (
         ("probability kept", _HARM, 0, 1),
@@ -77,7 +78,7 @@ def mutants_figure(
         image = axes.imshow(
             table, colours, aspect="auto", interpolation="none", vmin=low, vmax=high
         )
-        axes.plot(range(length), [BASES.find(base) for base in sequence], "k.", markersize=2)
+        axes.plot(range(length), [bases.find(base) for base in sequence], "k.", markersize=2)
         figure.colorbar(image, pad=0.01, aspect=12).set_label(label, size=8)
         ticks = range(9, length, 10)
         axes.set_xticks(ticks, [str(tick + 1) for tick in ticks], size=7)
@@ -95,8 +96,8 @@ def mutants_figure(
                     family="monospace",
                     zorder=1,
                 )
-        axes.set_yticks(range(len(BASES)), BASES, size=8)
-        axes.set(ylabel="changed to", ylim=(len(BASES) - 0.5, -0.5))
+        axes.set_yticks(range(len(bases)), bases, size=8)
+        axes.set(ylabel="changed to", ylim=(len(bases) - 0.5, -0.5))
         axes.tick_params(length=0)
     figure.axes[0].set_title(one_line(name)[:80], loc="left", fontsize=11)
     keep_text_plain(figure)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from assembler.folding.deadline import Deadline, Item, in_time
+from assembler.folding.limits_of_knots import warn_of_knots
 from assembler.folding.results import (
     MAX_SAMPLES,
     Ensemble,
@@ -17,7 +18,7 @@ from assembler.folding.results import (
 )
 from assembler.formats.alignments import Alignments, render_stockholm
 from assembler.formats.record import Record
-from assembler.formats.writing import render_record
+from assembler.formats.writing import render_result
 from assembler.reports.consensus import lacking_helices
 from assembler.reports.page import section
 from assembler.reports.summary import best_nested, helices_of, settings_of, split
@@ -67,7 +68,8 @@ class Report:
             return section(name, number, result, ranked, self.reference_of(record), self.look)
         if self.table.format == "stockholm":
             found = Record(name, best.sequence, best.structure)
-            return render_stockholm(found, number, rows and rows.choose(best.sequence))
+            own = rows and rows.choose(problem_of(best).sequence)
+            return render_stockholm(found, number, own, is_dna=best.model.parameters == "DNA")
         return self._by_topology(name, result) if self.by_topology else self._plain(name, result)
 
     def reference_of(self, record: Record) -> Structure | None:
@@ -78,7 +80,7 @@ class Report:
         if format == "json":
             return self.table.row({"name": name} | self.fields(result))
         if format == "text":
-            head = render_record(Record(name, best.sequence, best.structure), "dbn", best.energy)
+            head = render_result(name, best.sequence, best.structure, "dbn", best.energy)
             return head + _comments(self._render_text(result))
         if ensemble and self.pair_probabilities:
             return "".join(
@@ -95,10 +97,11 @@ class Report:
             return "".join(self._render_listed(name, ensemble))
         if format in ROW_FORMATS:
             return self.table.row({"name": name} | _row(result))
-        return self._structure_file(Record(name, best.sequence, best.structure), best.energy)
+        return self._structure_file(name, best.sequence, best.structure, best.energy)
 
-    def _structure_file(self, record: Record, energy: float) -> str:
-        return render_record(record, self.table.format, None if self.no_energy else energy)
+    def _structure_file(self, name: str, sequence: str, structure: Structure, energy: float) -> str:
+        shown = None if self.no_energy else energy
+        return render_result(name, sequence, structure, self.table.format, shown)
 
     def _by_topology(self, name: str, result: Prediction | Ensemble) -> str:
         best = split(result)[0]
@@ -108,6 +111,7 @@ class Report:
             for word, one in found.items()
             if isinstance(one, Prediction)
         }
+        warn_of_knots(best.model, (one.structure for one in bests.values()))
         if self.table.format == "json":
             listed = {
                 word: bests[word].to_dict() if word in bests else {"error": one}
@@ -175,9 +179,7 @@ class Report:
         shared = _row(ensemble) if has_rows else {}
         for suffix, structure, energy in _in_time(self._listed(ensemble)):
             if not has_rows:
-                yield self._structure_file(
-                    Record(f"{name}_{suffix}", best.sequence, structure), energy
-                )
+                yield self._structure_file(f"{name}_{suffix}", best.sequence, structure, energy)
                 continue
             yield self.table.row(
                 shared | topology_fields(classify(structure)),

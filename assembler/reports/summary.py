@@ -8,6 +8,7 @@ import numpy as np
 from assembler.evidence.kinds import KINDS
 from assembler.evidence.known_families import moved_matches
 from assembler.folding.deadline import Deadline
+from assembler.folding.limits_of_knots import limits_of_knots
 from assembler.folding.problem import EXACT
 from assembler.folding.results import Ensemble, Prediction, problem_of
 from assembler.formats.writing import LEAST_SAMPLED, percent, weight
@@ -182,6 +183,7 @@ def inputs(best: Prediction, offset: int = 0) -> list[str]:
         "a constraint" if settings["constraint"] else "no constraint",
         *["no evidence"] * (not best.evidence),
     ]
+    parts += ["T folded as RNA's U"] * (problem_of(best).had_t and best.model.parameters != "DNA")
     lines = [f"Input: {', '.join(parts)}"]
     if best.evidence:
         lines.append(f"Evidence: {describe_evidence(moved_matches(best.evidence, offset, offset))}")
@@ -189,6 +191,7 @@ def inputs(best: Prediction, offset: int = 0) -> list[str]:
             f"Of the energy, {best.evidence_energy:.2f} kcal/mol is evidence and "
             f"{best.energy - best.evidence_energy:.2f} the model's own."
         )
+    lines += [f"Note: {limit}." for limit in limits_of_knots(best.model, [best.structure])]
     if best.model.corrections:
         lines.append("Its energies are a trained score for 37 °C, not physical free energies.")
     return lines

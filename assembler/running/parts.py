@@ -30,7 +30,9 @@ def part_of(record: Record, request: Request, part: slice) -> tuple[Record, Requ
             else _cut_constraint(marks, part, len(sequence))
         )
     structure = record.structure and pairs_within(record.structure, part.start, part.stop)
-    return Record(record.name, sequence[part], structure), replace(request, data=cut)
+    return Record(record.name, sequence[part], structure, _had_t=record._had_t), replace(
+        request, data=cut
+    )
 
 
 def _cut(form: str, value: Any, part: slice, sequence: str, given: Any) -> Any:

@@ -11,7 +11,7 @@ from assembler.running.messages import say
 from assembler.running.outputs import Output
 from assembler.studies.pools import WorkerDied, map_in_order
 from energy import InputError
-from energy.errors import collecting_warnings
+from energy.errors import OnceARun, collecting_warnings
 
 Render = Callable[[Record, int], str]  # takes a record and its number in the input
 Numbered = tuple[int, Entry]
@@ -34,6 +34,7 @@ def serve(
 ) -> None:
     """The records that a resumed output already holds are skipped."""
     waiting = islice(enumerate(entries, 1), output.finished, None)
+    said: set[str] = set()
     batches = _batches(waiting, _LARGEST_BATCH if executor else 1)
     for batch, results, crash in map_in_order(partial(_serve_batch, render), batches, executor):
         if isinstance(crash, WorkerDied):
@@ -46,7 +47,11 @@ def serve(
             raise lost if executor and not isinstance(crash, InputError) else crash or lost
         for (_, entry), (text, warnings, error) in zip(batch, results, strict=True):
             for warning in warnings:
-                say(f"warning: {_placed(entry, warning)}")
+                if not isinstance(warning, OnceARun):
+                    say(f"warning: {_placed(entry, warning)}")
+                elif warning not in said:
+                    said.add(warning)
+                    say(f"warning: {warning}")
             if error is not None:
                 say(f"error: {error}")
                 text = output.table.failure(entry.name, error)

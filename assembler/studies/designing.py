@@ -18,7 +18,7 @@ from assembler.studies.design_space import Letters
 from energy import InputError, Model, Structure, evaluate
 from energy.errors import collecting_warnings
 from energy.structures.structure import as_structure, partners
-from energy.thermo.model import ModelLike, takes_a_model
+from energy.thermo.model import ModelLike, in_letters_of, takes_a_model
 from energy.thermo.tables import Floats
 
 DEFAULT_GC, DEFAULT_TIME_LIMIT = (0.4, 0.65), 10.0
@@ -93,7 +93,9 @@ class Walk:
                     weighed = self._weigh(sequence, deadline.remaining)
                     best = weighed if weighed.solved and weighed.cost < best.cost else best
         energy = evaluate(best.sequence, self._target, model=self._model).total
-        return Design(best.sequence, self._target, best.solved, -best.cost, energy)
+        return Design(
+            in_letters_of(self._model, best.sequence), self._target, best.solved, -best.cost, energy
+        )
 
     def _solve(self, deadline: Deadline) -> _Trial:
         best = current = self._start(deadline)

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
 
 from assembler.folding.problem import DEFAULT_TIME_LIMIT, Options, check_options
-from assembler.folding.results import Ensemble, Prediction
+from assembler.folding.results import Ensemble, Prediction, problem_of
 from assembler.request import Request
 from assembler.studies.pools import map_in_order
 from energy import InputError, Structure, classify
@@ -17,7 +18,7 @@ from energy.sequence import BASES, CANONICAL
 from energy.structures import diagram
 from energy.structures.diagram import Pair
 from energy.structures.structure import as_structure
-from energy.thermo.model import ModelLike, takes_a_model
+from energy.thermo.model import ModelLike, in_letters_of, takes_a_model
 
 Changes = tuple[tuple[int, str], ...]
 _ROLES = ("breaks 5' side", "breaks 3' side", "restores")
@@ -84,6 +85,7 @@ class Study:
     def __init__(self, sequence: str, structure: Structure | str | None, options: Options) -> None:
         self._request = Request(options, ensemble=True)
         self.wild = wild = cast(Prediction, Request(options).fold(sequence))
+        self._sequence = problem_of(wild).sequence
         self.target = (
             wild.structure if structure is None else as_structure(structure, len(wild.sequence))
         )
@@ -94,7 +96,7 @@ class Study:
             raise InputError("the structure has no pair, but needs one whose probability to follow")
 
     def changes(self, *, compensatory: bool) -> list[Changes]:
-        sequence = self.wild.sequence
+        sequence = self._sequence
         if not compensatory:
             return [((k, base),) for k, old in enumerate(sequence) for base in BASES if base != old]
         doubles = [double for pair in self.target.pairs for double in self._swaps(pair)]
@@ -125,7 +127,7 @@ class Study:
 
     def fold(self, changes: Changes) -> tuple[Mutant, dict[Pair, float]]:
         """A mutant, and the probability in it of each of the target's pairs."""
-        old, bases = self.wild.sequence, dict(changes)
+        old, bases = self._sequence, dict(changes)
         with collecting_warnings():  # the study warns once for all
             ensemble = cast(
                 Ensemble,
@@ -139,9 +141,10 @@ class Study:
             (sorted(kept[pair] for pair in band)[len(band) // 2] for band in self._bands),
             default=None,
         )
+        spelt = partial(in_letters_of, best.model)
         mutant = Mutant(
-            "+".join(f"{old[k]}{k + 1}{base}" for k, base in changes) or "wild type",
-            changes,
+            spelt("+".join(f"{old[k]}{k + 1}{base}" for k, base in changes)) or "wild type",
+            tuple((k, spelt(base)) for k, base in changes),
             best.sequence,
             best.structure,
             best.energy,
@@ -156,7 +159,7 @@ class Study:
     def _swaps(self, pair: Pair) -> Iterator[Changes]:
         """The other pairs for which changing either base alone leaves a mismatch."""
         i, j = pair
-        left, right = self.wild.sequence[i], self.wild.sequence[j]
+        left, right = self._sequence[i], self._sequence[j]
         for new in CANONICAL:
             if (
                 new[0] != left

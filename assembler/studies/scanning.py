@@ -11,6 +11,7 @@ from typing import Any, cast
 import numpy as np
 
 from assembler.evidence.probing import base_energies
+from assembler.folding.limits_of_knots import warn_of_knots
 from assembler.folding.problem import DEFAULT_TIME_LIMIT, EXACT, MAX_LENGTH, Options, check_options
 from assembler.folding.results import Prediction
 from assembler.request import Request
@@ -20,7 +21,7 @@ from energy import Knot, Structure
 from energy.errors import check_choice, check_integer, collecting_warnings, warn
 from energy.sequence import clean_sequence, reverse_complement, warn_if_ambiguous
 from energy.structures import diagram
-from energy.thermo.model import ModelLike, takes_a_model
+from energy.thermo.model import ModelLike, in_letters_of, takes_a_model
 from energy.thermo.tables import Floats
 
 DEFAULT_WIDTH, DEFAULT_STEP = 120, 20
@@ -168,6 +169,7 @@ def scan_windows(
         on_window()
     if unproven:
         warn(f"{unproven} windows reached a limit before their best structure was proven")
+    warn_of_knots(options.model, (hit.prediction.structure for hit in hits))
     hits = _distinct(sorted(hits, key=lambda hit: (-hit.gain, hit.start, hit.stop, hit.strand)))
     features = [
         _features(span) if row is None else row
@@ -182,7 +184,7 @@ def scan_windows(
 
 
 def _features(span: tuple[str, Structure]) -> Floats:
-    return knot_features(*span)
+    return knot_features(clean_sequence(span[0]), span[1])
 
 
 def _slippery(sequence: str, hit: Hit) -> str | None:
@@ -192,7 +194,7 @@ def _slippery(sequence: str, hit: Hit) -> str | None:
         else reverse_complement(sequence[hit.stop : hit.stop + _UPSTREAM])
     )
     found = _HEPTAMER.match(upstream)
-    return found[1] if found else None
+    return in_letters_of(hit.prediction.model, found[1]) if found else None
 
 
 def _fold_window(options: Options, window: _Window) -> tuple[list[Hit], bool]:
