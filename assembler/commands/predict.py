@@ -17,7 +17,8 @@ from assembler.formats.limits import STRUCTURES, Limit
 from assembler.formats.record import Entry, Record
 from assembler.pictures.canvas import DPI
 from assembler.pictures.drawing import draw_named
-from assembler.reports.predictions import COLUMNS, PAIR_COLUMNS, Report
+from assembler.pictures.scene import OF_AN_ENSEMBLE
+from assembler.reports.predictions import BASE_COLUMNS, COLUMNS, PAIR_COLUMNS, Report
 from assembler.reports.summary import verdict
 from assembler.reports.tables import ROW_FORMATS, Table
 from assembler.request import Request
@@ -38,6 +39,7 @@ _LIMIT = Limit(
 )
 _REPORTS = ("text", "json", "html")  # which hold the listed structures within one record
 _LISTING = ("within", "limit", "samples")
+_TABLES = {"pair_probabilities": PAIR_COLUMNS, "per_base": BASE_COLUMNS}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -99,6 +101,11 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="show their table; in tsv, instead of the summary",
     )
     group.add_argument(
+        "--per-base",
+        action="store_true",
+        help="show each base's partner, confidence, probability of being unpaired and entropy",
+    )
+    group.add_argument(
         "--window",
         type=float,
         metavar="KCAL",
@@ -119,10 +126,10 @@ def run(arguments: Namespace) -> bool:
     format, ensemble = arguments.format, _needs_weights(arguments)
     listing = given(
         arguments,
-        (*_LISTING, "pair_probabilities", "seed", "no_energy", "by_topology", "no_reference"),
+        (*_LISTING, *_TABLES, "seed", "no_energy", "by_topology", "no_reference"),
     )
     lists_ranked = format not in _REPORTS and bool(listing.keys() & {"within", "limit"})
-    table = Table(format, PAIR_COLUMNS if arguments.pair_probabilities else COLUMNS)
+    table = Table(format, next((_TABLES[name] for name in given(arguments, _TABLES)), COLUMNS))
     part = arguments.part and slice(*span_from("--part", arguments.part, arguments.offset or 0))
     report = Report(
         table,
@@ -222,7 +229,7 @@ def _constrained(entries: Iterable[Entry], arguments: Namespace) -> Iterator[Ent
 
 def _needs_weights(arguments: Namespace) -> bool:
     """Also refuse the flags that would be ignored."""
-    format, weights = arguments.format, (*_LISTING, "pair_probabilities", "window")
+    format, weights = arguments.format, (*_LISTING, *_TABLES, "window")
     draws, has_figures = (
         bool(arguments.plot) or format == "html",
         format in (*_REPORTS, *ROW_FORMATS),
@@ -230,7 +237,7 @@ def _needs_weights(arguments: Namespace) -> bool:
     is_chosen = arguments.knot is not None or (arguments.by_topology and format not in _REPORTS)
     is_shown = has_figures or draws or bool(given(arguments, _LISTING))
     has_one_list = format == "stockholm" or (
-        format not in _REPORTS and arguments.pair_probabilities
+        format not in _REPORTS and bool(given(arguments, _TABLES))
     )
     for applies, names, reason in (
         (not draws, (*PICTURE_FLAGS, "no_reference"), "without --plot or a web page"),
@@ -239,16 +246,23 @@ def _needs_weights(arguments: Namespace) -> bool:
             ["offset"],
             f"in {format} format, whose positions count from 1",
         ),
-        (format == "html", ("samples", "pair_probabilities", "by_topology"), "on a web page"),
+        (format == "html", ("samples", *_TABLES, "by_topology"), "on a web page"),
         (format not in ("dbn", "ct"), ["no_energy"], f"in {format} format; use dbn or ct"),
         (format == "stockholm", ["by_topology"], "in stockholm format"),
         (is_chosen, weights, "on a chosen topology"),
         (arguments.mfe_only, weights, "with --mfe-only"),
-        (not has_figures, ["pair_probabilities"], f"in {format} format; use text, json or tsv"),
+        (not has_figures, _TABLES, f"in {format} format; use text, json or tsv"),
+        (
+            format not in _REPORTS and arguments.pair_probabilities,
+            ["per_base"],
+            "with --pair-probabilities in one table; use text or json",
+        ),
         (has_one_list, _LISTING, f"in this {format} output; use text, json or dbn"),
         (not is_shown, ["window"], f"in {format} format; use text, json or tsv"),
     ):
         refuse(arguments, names if applies else (), reason)
-    if arguments.color == "confidence" and (arguments.mfe_only or arguments.knot):
-        raise InputError("--color is confidence, but that needs the weights, which are skipped")
+    if arguments.color in OF_AN_ENSEMBLE and (arguments.mfe_only or arguments.knot):
+        raise InputError(
+            f"--color is {arguments.color}, but that needs the weights, which are skipped"
+        )
     return is_shown and not (arguments.mfe_only or is_chosen)

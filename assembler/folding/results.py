@@ -137,6 +137,18 @@ class Ensemble(Shown):
         return _read_only(self._pair_probabilities)
 
     @property
+    def unpaired_probabilities(self) -> NDArray[np.float64]:
+        """For each base, the probability that it has no partner."""
+        return np.asarray((1 - self._pair_probabilities.sum(axis=1)).clip(0, 1))
+
+    @property
+    def entropies(self) -> NDArray[np.float64]:
+        """For each base, the Shannon entropy in bits over its partners and its being unpaired."""
+        shares = np.column_stack([self._pair_probabilities, self.unpaired_probabilities])
+        bits = -np.log2(shares, out=np.zeros_like(shares), where=shares > 0)
+        return np.asarray((shares * bits).sum(axis=1).clip(0) + 0.0)
+
+    @property
     def confidence(self) -> NDArray[np.float64]:
         """Like `pair_probabilities`, the chance that each pair is in the real structure."""
         return _read_only(self._confidence[0])

@@ -23,7 +23,8 @@ from energy.structures.structure import pairs_within
 from energy.thermo.model import in_letters_of
 from energy.thermo.tables import NO_DATA_BELOW, Floats, check_shape, values_for
 
-COLOURINGS = ("confidence", "reactivity", "reactivity-classes", "helix", "covariation")
+OF_AN_ENSEMBLE = ("confidence", "unpaired", "entropy")
+COLOURINGS = (*OF_AN_ENSEMBLE, "reactivity", "reactivity-classes", "helix", "covariation")
 MAX_LENGTH = 10_000
 Colouring = str | Iterable[float] | None
 RIGHT, EXTRA, MISSED = PALETTE[0], PALETTE[1], GREY
@@ -259,9 +260,14 @@ def _values(
         values = np.array(check_shape(given, len(structure), "color"))
         known = values[~np.isnan(values)] if not np.isnan(values).all() else np.zeros(1)
         return values, ("value", known.min(), known.max() if np.ptp(known) else known.min() + 1)
-    if color == "confidence":
+    if color in OF_AN_ENSEMBLE:
         if not isinstance(result, Ensemble):
-            raise InputError("color is 'confidence', but that needs an ensemble, not one structure")
+            raise InputError(f"color is {color!r}, but that needs an ensemble, not one structure")
+        if color == "unpaired":
+            return result.unpaired_probabilities, ("probability of being unpaired", 0, 1)
+        if color == "entropy":
+            top = max(1, math.ceil(result.entropies.max()))
+            return result.entropies, ("entropy, bits", 0, top)
         return base_confidence(result), ("confidence", 0, 1)
     evidence, shape = _data_of(best)
     if color.startswith("reactivity"):

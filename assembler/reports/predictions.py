@@ -27,6 +27,7 @@ from assembler.reports.text import aligned, as_lines, describe, describe_by_topo
 from assembler.studies.best_by_topology import best_by_topology
 from energy import Structure, classify
 from energy.errors import check_integer, check_number, warn
+from energy.structures.structure import partners
 from energy.thermo.tables import Floats
 
 COLUMNS = (
@@ -36,6 +37,9 @@ COLUMNS = (
     "evidence_energy", "lower_bound", "above_optimum",
 )  # fmt: skip
 PAIR_COLUMNS = ("name", "i", "j", "probability", "error", "confidence")
+BASE_COLUMNS = (
+    "name", "position", "base", "partner", "confidence", "unpaired_probability", "entropy", "error",
+)  # fmt: skip
 _LEAST_PAIR_PROBABILITY = 0.001
 
 
@@ -52,6 +56,7 @@ class Report:
     by_topology: bool = False
     no_reference: bool = False
     no_energy: bool = False
+    per_base: bool = False
     lists_ranked: bool = False  # whether a structure file or table holds the alternatives
 
     def __post_init__(self) -> None:
@@ -93,6 +98,8 @@ class Report:
                 )
                 for i, j, weight in _likely_pairs(ensemble.pair_probabilities)
             )
+        if ensemble and self.per_base:
+            return "".join(self.table.row({"name": name} | row) for row in _by_base(ensemble))
         if ensemble and (self.lists_ranked or self.samples):
             return "".join(self._render_listed(name, ensemble))
         if format in ROW_FORMATS:
@@ -139,6 +146,8 @@ class Report:
         if "families" in best.evidence:
             fields["lacking_helices"] = [helix._asdict() for helix in lacking_helices(best)]
         weights = {"ensemble": self._ensemble_fields(ensemble)} if ensemble else {}
+        if ensemble and self.per_base:
+            weights["ensemble"]["per_base"] = _by_base(ensemble)
         return fields | weights | provenance(best.model)
 
     def _ensemble_fields(self, ensemble: Ensemble) -> dict[str, Any]:
@@ -208,6 +217,28 @@ class Report:
                 for i, j, weight in _likely_pairs(ensemble.pair_probabilities)
             ]
             yield from ("", *aligned([("i", "j", "probability", "confidence"), *rows]))
+        if ensemble and self.per_base:
+            table = [
+                (
+                    str(row["position"] + offset),
+                    row["base"],
+                    str(row["partner"] + offset) if row["partner"] else "-",
+                    *(f"{row[key]:.3f}" for key in BASE_COLUMNS[4:7]),
+                )
+                for row in _by_base(ensemble)
+            ]
+            heading = ("position", "base", "partner", "confidence", "unpaired", "entropy, bits")
+            yield from ("", *aligned([heading, *table]))
+
+
+def _by_base(ensemble: Ensemble) -> list[dict[str, Any]]:
+    best = ensemble.mfe
+    figures = base_confidence(ensemble), ensemble.unpaired_probabilities, ensemble.entropies
+    rows = (
+        (k + 1, best.sequence[k], partner + 1 or None, *(_rounded(one[k]) for one in figures))
+        for k, partner in enumerate(partners(best.structure))
+    )
+    return [dict(zip(BASE_COLUMNS[1:-1], row, strict=True)) for row in rows]
 
 
 def _comments(lines: Iterable[str]) -> str:
