@@ -7,6 +7,15 @@ from typing import Any
 
 from assembler.running.messages import say
 
+_FROM_VIENNARNA = {
+    ("-T", "--temp"): "use --temperature",
+    ("--noLP",): "lone pairs are never formed, so leave it out",
+    ("--circ", "-c"): "circular RNA is not offered; only a linear strand can be folded",
+    ("--motif",): "ligands are not offered; --constraint can force the pairs of a bound pocket",
+    ("--maxBPspan",): "use --max-span",
+    ("-P", "--paramFile"): "use --parameters",
+}
+
 
 class Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
@@ -22,6 +31,8 @@ class Parser(argparse.ArgumentParser):
                 spelt, known, 1
             )
             advice = f"did you mean {near[0]}?" if near else "--help lists them"
+            for names, instead in _FROM_VIENNARNA.items():
+                advice = instead if re.sub(r"(?<=^-T)[\d.]+$", "", flag) in names else advice
             self.error(f"{flag} is no option; {advice}")
         return found, others
 
