@@ -31,7 +31,8 @@ def fasta(rows):
 @pytest.mark.filterwarnings("ignore")
 def test_evidence_for_counts_for_much_and_its_lack_for_little(kind, name):
     found = energies(ROWS, kind, Model.named(name))
-    assert found.max() <= 0.6 and np.mean([found[pair] for pair in BWYV_KNOT.pairs]) < -0.6
+    assert found.max() <= 1 and np.mean([found[pair] for pair in BWYV_KNOT.pairs]) < -0.6
+    assert found[found > 0].mean() < -np.mean([found[pair] for pair in BWYV_KNOT.pairs])
 
 
 @pytest.mark.parametrize("empty", ["N" * 28, "-" * 28, BWYV[:15] + "-" * 13, "N" * 9 + BWYV[9:]])

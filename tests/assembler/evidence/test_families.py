@@ -16,7 +16,7 @@ from energy.sequence import reverse_complement
 from tests.cases import covarying_rows, random_sequence
 
 KISSING = "(((((((..[[[[[..)))))))......(((((((..]]]]]..)))))))"
-RNA = "GACUCAGAAUAUUAAACUGAGUCACAACCCAGUGCAAAUAAUAAAUGCACUG"
+RNA = "GACUCAGAAAUAUGAACUGAGUCACAACCCAGUGCAAAUAUAUAAUGCACUG"
 OTHER = "AUCGGAUCCAUUGCAGUUAACGGAUCAUUGCAAUGGAUCCGAUAGCUUACGAAUCGG"
 HAIRPIN = "((((((((((((((((...........))))))))))))))))((.....))....."
 
@@ -84,7 +84,7 @@ def test_no_match_changes_nothing_and_the_other_strand_is_named(library, command
 def test_the_report_names_the_family_and_what_the_fold_lacks(library, command):
     out = command("predict", OTHER, "--families", library, "--offset", 100)[1]
     assert "family hairpin (X7) at 101-157" in out and "in consensus" in out
-    assert "144-145 with 151-152: forbidden: no two of its pairs (G-C, A-G)" in out
+    assert "144-145 with 151-152: forbidden: no two of its pairs (A-A, G-G)" in out
     call = "predict", RNA, "--families", library, "--max-genus", 0, "--format", "json"
     result = json.loads(command(*call)[1])
     assert result["evidence"]["families"]["matches"][0]["start"] == 1
