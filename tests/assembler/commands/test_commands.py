@@ -139,8 +139,8 @@ def test_an_output_never_replaces_an_input_or_gives_way_to_nothing(command, name
     Path("in.dbn").write_text(EXAMPLES.read_text())
     Path("link.dbn").symlink_to("in.dbn")
     Path("bad.fa").write_text(">a\nJJ\n")
-    assert command(name, "in.dbn", "-o", "link.dbn")[0] == 2
-    assert command(name, "bad.fa", "-o", "in.dbn")[0] == 1
+    assert command(name, "in.dbn", "-o", "link.dbn", "--format", "tsv")[0] == 2
+    assert command(name, "bad.fa", "-o", "in.dbn", "--format", "tsv")[0] == 1
     assert Path("in.dbn").read_text() == EXAMPLES.read_text()
 
 
