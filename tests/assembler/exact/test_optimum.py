@@ -118,7 +118,8 @@ def test_longer_predictions_are_rescored_to_the_same_integer(seed):
 def test_without_knots_the_minimum_is_viennarnas(parameters, temperature):
     rng = random.Random(temperature)
     model = PAPER.replace(mu_g=math.inf, parameters=parameters, temperature=temperature)
-    getattr(RNA, f"params_load_RNA_{parameters}")()
+    name = "DNA_Mathews2004" if parameters == "DNA" else f"RNA_{parameters}"
+    getattr(RNA, f"params_load_{name}")()
     try:
         for with_shape in False, False, True, True:
             sequence = random_sequence(rng, rng.randint(30, 150))
