@@ -1,6 +1,8 @@
 import re
 
-from tests.cases import BWYV, ROOT
+import pytest
+
+from tests.cases import BWYV, DATA, ROOT
 
 README = (ROOT / "README.md").read_text("utf-8")
 
@@ -15,3 +17,13 @@ def test_the_homologs_find_the_knot_that_is_shown(command):
     assert command("predict", sequence)[1].split()[2] == alone
     homologs = "--homologs", ROOT / "data/family.fa"
     assert command("predict", sequence, *homologs)[1].split()[2] == helped
+
+
+@pytest.mark.skipif(not DATA.exists(), reason="GENUSFOLD_DATA names no folder with Rfam's seeds")
+def test_the_family_gives_the_knot_that_is_shown(command):
+    sequence, alone, helped = re.search(
+        r"(\w+)\n(\S+)  alone\n(\S+)  with its family", README
+    ).groups()
+    call = "predict", sequence, "--model", "trained"
+    assert command(*call)[1].split()[2] == alone
+    assert command(*call, "--families", DATA / "reference/Rfam.seed.gz")[1].split()[2] == helped
