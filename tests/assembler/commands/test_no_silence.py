@@ -81,14 +81,12 @@ def test_a_suffix_gives_csv_and_gzip(run, name):
 
 
 def test_a_structure_without_a_knot_has_only_round_brackets(command):
-    sequence = "GGCGCAAGGCCGCAGCGCAACAAAGCGGCC"
-    lines = command("predict", sequence, "--within", 20, "--limit", 30, "--by-topology")[
+    lines = command("predict", "AGAAUCUAAGAGUGGAGGGCCUAAUAAAUUACAC", "--by-topology")[
         1
     ].splitlines()
-    nested = [line.split()[1] for line in lines if "nested" in line and "(" in line]
-    assert (
-        nested and classify(lines[2].split()[0]).knots and not any("[" in marks for marks in nested)
-    )
+    nested = [line.split()[1] for line in lines if "nested" in line and "kcal" not in line]
+    assert classify(lines[2].split()[0]).knots and any("(" in marks for marks in nested)
+    assert not any("[" in marks for marks in nested)
 
 
 def test_n_adds_nothing_to_e_and_bed_has_the_version(command):
