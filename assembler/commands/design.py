@@ -18,7 +18,7 @@ from assembler.running.messages import progress
 from assembler.running.records import serve
 from assembler.running.results_file import open_results
 from assembler.running.workers import open_executor
-from assembler.studies.designing import DEFAULT_GC, DEFAULT_TIME_LIMIT, Design, design
+from assembler.studies.designing import DEFAULT_GC, DEFAULT_TIME_LIMIT, Design, one_design
 from assembler.studies.pools import map_in_order
 from energy import InputError, Model
 from energy.errors import check_integer, warn
@@ -73,7 +73,7 @@ def run(arguments: Namespace) -> bool:
             """Writes each design as it comes."""
             target, earlier = structure_of(record), output.earlier_pieces
             task = partial(
-                design,
+                one_design,
                 target,
                 record.sequence or arguments.template,
                 options.time_limit,

@@ -13,12 +13,13 @@ import numpy as np
 
 from assembler.api import boltzmann, predict
 from assembler.folding.deadline import Deadline
+from assembler.folding.limits_of_knots import warn_of_knots
 from assembler.folding.problem import EXACT, MAX_LENGTH, check_options
 from assembler.studies.design_space import Letters
 from energy import InputError, Model, Structure, evaluate
 from energy.errors import collecting_warnings
 from energy.structures.structure import as_structure, partners
-from energy.thermo.model import ModelLike, in_letters_of, takes_a_model
+from energy.thermo.model import ModelLike, as_model, in_letters_of, takes_a_model
 from energy.thermo.tables import Floats
 
 DEFAULT_GC, DEFAULT_TIME_LIMIT = (0.4, 0.65), 10.0
@@ -67,6 +68,21 @@ def design(
     `template` has an IUPAC letter for each base. The share of G and C stays within `gc`, and no
     five like bases follow one another unless the template says so.
     """
+    made = one_design(target, template, time_limit, seed, model=model, gc=gc)
+    warn_of_knots(as_model(model), [made.target])
+    return made
+
+
+def one_design(
+    target: Structure | str,
+    template: str | None,
+    time_limit: float,
+    seed: int,
+    *,
+    model: ModelLike,
+    gc: tuple[float, float],
+) -> Design:
+    """For a worker, whose caller warns once for all."""
     options = check_options(model=model, time_limit=time_limit, seed=seed)
     walk = Walk(as_structure(target), template, gc, options.model, options.seed)
     return walk.run(Deadline(options.time_limit))

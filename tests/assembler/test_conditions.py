@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import RNA
 
-from assembler import boltzmann, predict
+from assembler import boltzmann, design, predict
 from energy import InputError, Model, Structure, evaluate
 from tests import brute_force
 from tests.cases import BWYV, BWYV_KNOT, random_sequence, small_case
@@ -132,3 +132,11 @@ def test_a_model_file_keeps_its_salt(tmp_path):
     model.save(tmp_path / "a.toml")
     assert Model.load(tmp_path / "a.toml") == model != Model(parameters="DNA")
     assert evaluate("GGGAAACCC", Structure(9), model=model).total == 0
+
+
+def test_python_warns_of_a_knot_far_from_37():
+    hot = Model(temperature=50)
+    with pytest.warns(match="melt far too late"):
+        predict(BWYV, model=hot)
+    with pytest.warns(match="melt far too late"):
+        design(BWYV_KNOT, time_limit=1, model=hot)
