@@ -163,7 +163,7 @@ def test_several_structures_in_one_file(saved):
         (BPSEQ_ROWS.replace("3 A 0\n", ""), r"line 3.*numbered 4"),
         (STOCKHOLM[:-3], "cut short"),
         ("name,sequence\na,b,ACGU\n", "line 2.*3 cells"),
-        (gzip.compress(b">a\nACGU\n" * 50)[:-10], "cannot be read"),
+        (gzip.compress(b">a\nACGU\n" * 50, mtime=0)[:-10], "cannot be read"),
         (b"PK\x03\x04\x00\x01 a workbook", "not a text file"),
         ("# nothing\n", "no sequence"),
     ],
