@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from assembler.evidence.rows import (
     GAP,
@@ -21,7 +20,7 @@ from assembler.evidence.rows import (
     own_row,
     spread_out,
 )
-from energy.thermo.formulas import MIN_HAIRPIN
+from assembler.folding.constraints import possible_pairs
 from energy.thermo.tables import OTHER_PAIR, PAIR_TYPE, Floats
 from energy.thermo.vienna import nested_pair_probabilities, read_loop_tables
 
@@ -138,10 +137,6 @@ def capped_energies(features: Floats, weights: Floats, cap: float) -> Floats:
     """A pair that the family does not share is often real, so it pays a part, and at most `cap`."""
     energies = np.tensordot(weights, features, 1)
     return np.asarray(np.minimum(cap, np.minimum(energies, SHARE_AGAINST * energies)))
-
-
-def possible_pairs(codes: Codes) -> NDArray[np.bool_]:
-    return np.asarray(np.triu(PAIR_TYPE[codes][:, codes] != OTHER_PAIR, MIN_HAIRPIN + 1))
 
 
 def _votes(weights: Floats, data: Floats) -> Floats:

@@ -9,6 +9,7 @@ from assembler.evidence import family
 from assembler.evidence.placing import place, window_of
 from assembler.evidence.related import energies_of
 from assembler.evidence.rows import GAP, Codes, diverse_rows, encode
+from assembler.folding.constraints import possible_pairs
 from assembler.folding.evidence import Evidence
 from assembler.library.index import open_library
 from assembler.library.search import Library, Match
@@ -167,4 +168,4 @@ def _features(codes: Codes, columns: Columns, chances: Floats) -> tuple[Floats, 
         np.add.outer(paired, paired) - 2 * anyhow,
     )
     features = np.array([*family.column_features(profiles, weights, data), *own])
-    return features * family.possible_pairs(codes) * (abs(features) > 1e-4), laid[chosen]
+    return features * possible_pairs(codes) * (abs(features) > 1e-4), laid[chosen]

@@ -24,13 +24,17 @@ class Pairing(NamedTuple):
     forced_partner: Integers  # [b], or −1
 
 
+def possible_pairs(codes: NDArray[np.signedinteger]) -> NDArray[np.bool_]:
+    """[i, j] with i < j: whether the bases match, and are far enough apart for a hairpin."""
+    return np.asarray(np.triu((PAIR_TYPE != OTHER_PAIR)[codes][:, codes], MIN_HAIRPIN + 1))
+
+
 def allowed_pairing(
     sequence: str, strand: Strand, constraint: str | None, max_span: int | None = None
 ) -> Pairing:
     """Work out the possible pairs, and refuse a constraint that plainly cannot be met."""
     length = len(sequence)
-    codes = strand.codes[:length]
-    can_pair = np.triu((PAIR_TYPE != OTHER_PAIR)[codes][:, codes], MIN_HAIRPIN + 1)
+    can_pair = possible_pairs(strand.codes[:length])
     if max_span:
         can_pair = np.tril(can_pair, min(max_span, length) - 1)
     required = np.zeros(length + 1, np.int64)
@@ -86,9 +90,6 @@ def non_canonical(sequence: str, pairs: Iterable[Pair]) -> list[Pair]:
 
 def formable(sequence: str, structure: Structure) -> Structure:
     """Less the pairs that are not admissible as they stand: non-canonical, tight or lone."""
-    kept = [
-        (i, j)
-        for i, j in structure.pairs
-        if sequence[i] + sequence[j] in CANONICAL and j - i > MIN_HAIRPIN
-    ]
+    odd = set(non_canonical(sequence, structure.pairs))
+    kept = [(i, j) for i, j in structure.pairs if (i, j) not in odd and j - i > MIN_HAIRPIN]
     return without_lone_pairs(Structure(len(structure), kept))
