@@ -134,11 +134,12 @@ class Report:
     def fields(self, result: Prediction | Ensemble) -> dict[str, Any]:
         best, ensemble = split(result)
         nested = best_nested(best) if best.topology.knots else best.structure
+        settings = settings_of(best)
         fields = best.to_dict() | {
-            "evidence": settings_of(best)["evidence"],
+            "evidence": settings["evidence"],
             "nested_structure": None if nested is None else str(nested),
             "helices": [helix._asdict() for helix in helices_of(result)],
-            "settings": settings_of(best),
+            "settings": settings,
         }
         del fields["model"]
         if self.part:
