@@ -22,7 +22,7 @@ from assembler.evidence.rows import (
 )
 from assembler.folding.constraints import possible_pairs
 from energy.thermo.tables import OTHER_PAIR, PAIR_TYPE, Floats
-from energy.thermo.vienna import nested_pair_probabilities, read_loop_tables
+from energy.thermo.vienna import DEFAULT_SALT, nested_pair_probabilities, read_loop_tables
 
 FEATURES = (
     "pair",  # 1, or less if the family hardly varies
@@ -149,7 +149,7 @@ def helix_energies(member: str) -> tuple[Floats, Floats]:
     codes = encode(member)
     kinds = PAIR_TYPE[codes][:, codes]
     can_pair = possible_pairs(codes)
-    table = read_loop_tables("Turner2004", 37.0)["stack"] / 100
+    table = read_loop_tables("Turner2004", 37.0, DEFAULT_SALT)["stack"] / 100
     inwards, outwards = np.zeros((2, *kinds.shape))
     inwards[:-1, 1:] = (
         table[kinds[:-1, 1:], kinds.T[1:, :-1]] * can_pair[:-1, 1:] * can_pair[1:, :-1]

@@ -17,7 +17,7 @@ from energy import Structure, evaluate
 from energy.sequence import BASES
 from energy.structures import diagram
 from energy.thermo.tables import OTHER_PAIR, PAIR_TYPE, Floats
-from energy.thermo.vienna import read_loop_tables
+from energy.thermo.vienna import DEFAULT_SALT, read_loop_tables
 
 SCORES = np.arange(-12, 16, 0.25)  # the bins of the law of chance
 _GC_RANGE = 0.2, 0.75  # beyond what was fitted, the law is not extrapolated
@@ -63,7 +63,7 @@ def make_up(sequence: str) -> tuple[float, float]:
     counts = Counter(pairwise(sequence))
     steps = np.array([[counts[a, b] for b in BASES] for a in BASES]) + 2.0
     steps /= steps.sum()
-    kinds, table = PAIR_TYPE[1:5, 1:5], read_loop_tables("Turner2004", 37.0)["stack"]
+    kinds, table = PAIR_TYPE[1:5, 1:5], read_loop_tables("Turner2004", 37.0, DEFAULT_SALT)["stack"]
     # [i, p, q, j] for the stack of (i, j) on (p, q).
     outer, inner = kinds[:, None, None, :], kinds.T[None, :, :, None]
     weights = (

@@ -104,7 +104,7 @@ def tables_for(model: Model) -> Tables:
         value = getattr(model, name)
         values[name] = INFINITE if value == math.inf else round(100 * value * scale)
     if model.salt != DEFAULT_SALT:
-        _salt_the_gaps(values, read_loop_tables(model._source, model.temperature))
+        _salt_the_gaps(values, read_loop_tables(model._source, model.temperature, DEFAULT_SALT))
     return Tables(**apply_corrections(values, model.corrections))
 
 

@@ -44,7 +44,7 @@ def read_parameter_file(path: FilePath) -> str:
     try:
         for complaint in _complaints_about(text):
             warn(f"{path}: ViennaRNA says: {complaint}")
-        read_loop_tables(text, 37.0)
+        read_loop_tables(text, 37.0, DEFAULT_SALT)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return text
@@ -70,8 +70,11 @@ def _log(RNA: Any) -> deque[str]:
 
 
 @lru_cache(maxsize=16)
-def read_loop_tables(source: str, temperature: float, salt: float = DEFAULT_SALT) -> dict[str, Any]:
-    """Copy the tables of a built-in set, or of the text of a parameter file."""
+def read_loop_tables(source: str, temperature: float, salt: float) -> dict[str, Any]:
+    """Copy the tables of a built-in set, or of the text of a parameter file.
+
+    `salt` has no default, since the cache would take a call without it for another.
+    """
     import RNA
 
     kind = "DNA" if source == "DNA" else "RNA"
