@@ -7,8 +7,9 @@ import numpy as np
 from assembler.exact.assembly import Space, overhead
 from assembler.exact.bound import BLOCK, fill_tilings, list_fillers
 from assembler.exact.grammar import KNOT, fill_row, list_knot_stops, node, root
-from assembler.exact.optimum import Search, extend_bound
+from assembler.exact.optimum import Search
 from assembler.exact.prices import Pieces, Tuning, stem_price
+from assembler.exact.sweep import extend_bound
 from assembler.folding.deadline import Deadline, OutOfBudget
 from assembler.kernels.compiler import kernel
 from assembler.kernels.molecule import Molecule, clip
