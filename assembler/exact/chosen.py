@@ -17,7 +17,7 @@ from assembler.exact.assembly import ANY_KNOT, new_assembly
 from assembler.exact.grammar import GAP, HELIX, KINDS, KNOT, NOTHING, fold_nested, root, split_node
 from assembler.exact.graph import build_graph
 from assembler.exact.knots import Knots, best_knot
-from assembler.exact.optimum import Search, search_optimum
+from assembler.exact.optimum import Search, StandIn, search_optimum, with_margin
 from assembler.exact.window import Outside, fresh_space, run_pass, search_window
 from assembler.exact.words import new_word
 from assembler.folding.deadline import Deadline, OutOfBudget
@@ -58,8 +58,8 @@ class Chooser:
     def best_with(self, word: str, deadline: Deadline) -> Prediction:
         best, proven = None, True
         try:
-            for best in self._improvements(diagram_of(word), deadline):  # noqa: B007
-                pass
+            for found in self._candidates(diagram_of(word), deadline):
+                best = found if best is None or found[0] < best[0] else best
         except OutOfBudget as limit:
             if best is None:
                 raise TimeoutError(
@@ -81,6 +81,18 @@ class Chooser:
             lower_bound=self._least,
             optimum=self._least,
         )
+
+    def _candidates(
+        self, diagram: Structure, deadline: Deadline
+    ) -> Iterator[tuple[int, list[Pair]]]:
+        """Stand-ins only lower energies, so a search that traces none has its proof."""
+        while True:
+            try:
+                yield from self._improvements(diagram, deadline)
+                return
+            except StandIn:
+                margin = _widened(3 * self._search.margin // 2 + _STEP)
+                self._search = with_margin(self._search, margin, deadline)
 
     def _improvements(
         self, diagram: Structure, deadline: Deadline

@@ -73,6 +73,16 @@ def new_chart(molecule: Molecule) -> Chart:
     return chart
 
 
+def copy_of(chart: Chart) -> Chart:
+    """A chart that can take other knots."""
+    return chart._replace(best=chart.best.copy(), knot_stops=chart.knot_stops.copy())
+
+
+def table_of(chart: Chart, values: Energies, kind: int) -> Energies:
+    """A view by [start, stop] of values that are stored by node."""
+    return values.reshape(chart.width, KINDS, chart.width)[:, kind]
+
+
 def fill_chart(
     molecule: Molecule, chart: Chart, stop: int, deadline: Deadline | None = None
 ) -> bool:

@@ -41,8 +41,10 @@ def with_room(knots: Knots) -> Knots:
 
 
 def best_knot(knots: Knots, number: int) -> int:
-    """The cheapest knot at a node of the chart."""
+    """The cheapest knot at a node of the chart, or −1 if it has none."""
     found = np.flatnonzero(knots.node[: knots.total[0]] == number)
+    if not len(found):
+        return -1
     return int(found[knots.energy[found].argmin()])
 
 

@@ -4,16 +4,15 @@ from contextlib import suppress
 
 import numpy as np
 
-from assembler.exact.assembly import Space, overhead
-from assembler.exact.bound import BLOCK, fill_tilings, list_fillers
-from assembler.exact.grammar import KNOT, fill_row, list_knot_stops, node, root
+from assembler.exact.assembly import Space
+from assembler.exact.ceilings import cheapest_knot
+from assembler.exact.grammar import KNOT, copy_of, fill_row, node, root
 from assembler.exact.optimum import Search
-from assembler.exact.prices import Pieces, Tuning, stem_price
-from assembler.exact.sweep import extend_bound
+from assembler.exact.prices import Pieces, Tuning
+from assembler.exact.sweep import extend_bound, renew_row
 from assembler.folding.deadline import Deadline, OutOfBudget
 from assembler.kernels.compiler import kernel
 from assembler.kernels.molecule import Molecule, clip
-from energy.thermo import formulas
 from energy.thermo.tables import INFINITE, PAIR_TYPE
 from energy.thermo.vienna import LONGEST_TABULATED
 
@@ -25,30 +24,25 @@ def lower_bound(molecule: Molecule, search: Search | None, deadline: Deadline) -
     coarse, deadline = _pair_by_pair(molecule), Deadline(deadline.remaining, grace=_GRACE)
     if search is None:
         return coarse
-    chart = search.space.chart
-    chart = chart._replace(best=chart.best.copy(), knot_stops=chart.knot_stops.copy())
+    chart = copy_of(search.bounding)
+    space = search.space._replace(chart=chart)
     with suppress(OutOfBudget):
         for start in range(search.reached, -1, -1):
             deadline.check()
-            _relax(search.space._replace(chart=chart), search.pieces, search.tuning, start)
+            _relax(space, search.pieces, search.tuning, start, start == search.reached)
         return max(coarse, int(chart.best[root(chart)]))
     return coarse
 
 
 @kernel
-def _relax(space: Space, pieces: Pieces, tuning: Tuning, i: int) -> None:
+def _relax(space: Space, pieces: Pieces, tuning: Tuning, i: int, is_first: bool) -> None:
     """Let each knot that starts at i cost only its cheapest tiling."""
-    molecule, chart = space.molecule, space.chart
-    fill_row(molecule, chart, i, i)
-    extend_bound(space, pieces, tuning, i, 0)
-    least = overhead(space, 1, 0, 1, 1) - stem_price(molecule.tables)
+    chart = space.chart
+    fill_row(space.molecule, chart, i, i)
+    extend_bound(space, pieces, tuning, i, 0, is_first)
     for j in range(i + 1, chart.width):
-        relaxed = least + space.openings.segment[i, j] + formulas.reach(molecule.tables, j - i)
-        chart.best[node(chart, KNOT, i, j)] = clip(relaxed)
-    list_knot_stops(chart, i)
-    fill_row(molecule, chart, i, i)
-    list_fillers(molecule, chart, pieces, i)
-    fill_tilings(molecule, space.library, pieces, space.bound, i // BLOCK, i)
+        chart.best[node(chart, KNOT, i, j)] = clip(cheapest_knot(space, i, j))
+    renew_row(space, pieces, i, i)
 
 
 def _pair_by_pair(molecule: Molecule) -> int:

@@ -1,51 +1,84 @@
-"""The proven minimum."""
+"""The proven minimum: one pass of `sweep`, or if that turns hard, the passes of `ceilings`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
-from assembler.exact.assembly import NO_KNOT, Space, check_stems, new_assembly
+from assembler.exact.assembly import ANY_KNOT, NO_KNOT, Space, check_stems, new_assembly
 from assembler.exact.bound import (
     new_bound,
     new_openings,
 )
+from assembler.exact.ceilings import Scope, is_hard, whole_scope
 from assembler.exact.grammar import (
     GAP,
-    KINDS,
+    NOTHING,
     Chart,
+    copy_of,
     fill_chart,
+    root,
+    table_of,
 )
 from assembler.exact.graph import CompatibilityGraph
 from assembler.exact.knots import Knots, best_knot, gap_before, new_knots, with_room
 from assembler.exact.memory import with_memory
+from assembler.exact.outside import outside_of_knots
 from assembler.exact.prices import Pieces, Tuning, new_pieces
-from assembler.exact.spans import new_spans
+from assembler.exact.spans import Spans, new_spans
 from assembler.exact.sweep import prepare, sweep
 from assembler.exact.traceback import trace_pairs
 from assembler.folding.deadline import Deadline, OutOfBudget
 from assembler.kernels.molecule import Molecule
 from energy.structures.diagram import Pair
+from energy.thermo.tables import IMPOSSIBLE, Integers
+
+_HARD_STEPS = 25_000
+_LONG_SPAN = 36
+_PRICED_OUT = 1_000_000
+Arrays = TypeVar("Arrays", Knots, Spans, Tuning)
+_MARGINS = 1, 600, 1500, ANY_KNOT  # in 0.01 kcal/mol; the last sets no ceiling
+
+
+class StandIn(Exception):
+    """A derivation holds a stand-in for knots that were not searched."""
 
 
 @dataclass(frozen=True)
 class Search:
-    """What the pass leaves behind. `stopped_by` names the limit that cut it short, if one did."""
+    """What the passes leave behind. `stopped_by` names any limit that cut them short."""
 
     graph: CompatibilityGraph
     space: Space
     pieces: Pieces
-    knots: Knots
-    steps: int
-    stopped_by: str | None
     tuning: Tuning
-    reached: int  # the knots that start after this base are all known
+    room: Integers
+    knots: Knots
+    bounding: Chart  # none of its nodes that start after `reached` costs more than it truly does
+    reached: int
+    steps: int = 0
+    stopped_by: str | None = None
+    put_off: "tuple[Search, Scope, Spans] | None" = None  # where the long spans' pass starts from
+    margin: int = 0
+
+    def is_real(self, number: int) -> bool:
+        """Whether the best derivation of a node, if it has one, is free of stand-ins."""
+        try:
+            if self.space.chart.best[number] < IMPOSSIBLE:
+                self.pairs(number)
+        except StandIn:
+            return False
+        return True
 
     def pairs(self, number: int) -> list[Pair]:
         """The pairs of the best derivation of a node."""
         return trace_pairs(self.space.molecule, self.space.chart, number, self.knot_pairs)
 
     def knot_pairs(self, number: int) -> list[Pair]:
-        return self.pairs_of(self.knots, best_knot(self.knots, number))
+        knot = best_knot(self.knots, number)
+        if knot < 0 or self.knots.energy[knot] > self.space.chart.best[number]:
+            raise StandIn
+        return self.pairs_of(self.knots, knot)
 
     def pairs_of(self, knots: Knots, knot: int, without_gap: int = -1) -> list[Pair]:
         """The pairs of a knot made of this search's fragments, with its gaps at their best."""
@@ -65,28 +98,132 @@ def search_optimum(
     deadline: Deadline,
     *,
     every_span: bool = False,
+    may_put_off: bool = True,
 ) -> Search:
-    """With `every_span`, also keep the knots that are best only for what lies before them."""
+    """With `every_span`, also keep the knots that are best only for what lies before them.
+
+    Without `may_put_off` there is one pass, and no stand-in.
+    """
     library, width = graph.library, nested.width
-    chart = nested._replace(best=nested.best.copy(), knot_stops=nested.knot_stops.copy())
     pieces, tuning = new_pieces(library, width)
-    space = Space(molecule, library, chart, new_bound(pieces, width), new_openings(library, width))
-    assembly = new_assembly(width, start=molecule.length - 1, keeps_all=False)
-    knots, stopped_by = new_knots(), None
-    room = np.full((width, width + 1), NO_KNOT)
-    spans = new_spans(pieces, width)
-    # A span folded as a gap without knots costs no less than it does in the exterior.
-    floor = nested.best.reshape(width, KINDS, width)[: width * every_span, GAP].copy()
+    bound, openings = new_bound(pieces, width), new_openings(library, width)
+    space = Space(molecule, library, copy_of(nested), bound, openings)
+    room, spans = np.full((width, width + 1), NO_KNOT), new_spans(pieces, width)
     prepare(space, pieces, room)
+    # A span folded as a gap without knots costs no less than it does in the exterior.
+    as_gap = table_of(nested, nested.best, GAP).copy()
+    scope = whole_scope(as_gap if every_span else np.full_like(as_gap, NO_KNOT))
+    search = Search(graph, space, pieces, tuning, room, new_knots(), space.chart, scope.first)
+    shortest = min(_LONG_SPAN, width // 2)
+    first = scope._replace(hard_from=width // 2, hard_steps=_HARD_STEPS) if may_put_off else scope
+    search = _run(search, first, spans, deadline)
+    if search.stopped_by or (base := search.reached) < 0:
+        return search
+
+    first_stops = np.maximum(np.arange(base + 1) + shortest, base + 1)
+    is_long = np.zeros_like(scope.is_searched)
+    is_long[: base + 1] = np.arange(width) >= first_stops[:, None]
+    # What follows a span that stops before this base is not final yet, so it sets no target.
+    floor = scope.floor.copy()
+    floor[:, : base + 1] = as_gap[:, : base + 1]
+    short = scope._replace(first=base, is_searched=~is_long, floor=floor)
+    # Short knots hold no long fragment or branch, and their bound is far tighter without those.
+    energy = np.where(is_long[library.start5, library.stop3], _PRICED_OUT, library.energy)
+    without_long = replace(
+        search,
+        space=space._replace(library=library._replace(energy=energy)),
+        tuning=_copy(tuning),
+    )
+    without_long.tuning.filler_limit[: base + 1] = first_stops
+    search = _run(without_long, short, _copy(spans), deadline)
+    search = replace(search, space=space, tuning=tuning, reached=base)
+    if search.stopped_by:
+        return search
+    outside = outside_of_knots(molecule, search.space.chart, first_stops)
+    long = scope._replace(first=base, is_searched=is_long, outside=outside)
+    return _settled(replace(search, put_off=(search, long, spans)), _MARGINS[0], deadline)
+
+
+def with_margin(search: Search, margin: int, deadline: Deadline) -> Search:
+    """Search the long spans again, if their ceilings left less than this margin."""
+    if search.put_off is None or margin <= search.margin:
+        return search
+    wider = _settled(search, margin, deadline)
+    if wider.stopped_by:
+        raise OutOfBudget(wider.stopped_by)
+    return wider
+
+
+def _settled(search: Search, least_margin: int, deadline: Deadline) -> Search:
+    """Widen the margin until the root is real."""
+    for margin in least_margin, *(wider for wider in _MARGINS if wider > least_margin):
+        search = _search_long_spans(search, margin, deadline)
+        if search.stopped_by or search.is_real(root(search.space.chart)):
+            break
+    return search
+
+
+def _search_long_spans(search: Search, margin: int, deadline: Deadline) -> Search:
+    assert search.put_off is not None
+    short, scope, spans = search.put_off
+    chart, number = copy_of(short.space.chart), root(short.space.chart)
+    known = search if search.is_real(number) else _without_stand_ins(search, short)
+    scope = scope._replace(margin=margin, least=np.full(1, int(known.space.chart.best[number])))
+    again = replace(
+        search,
+        space=short.space._replace(chart=chart),
+        knots=_copy(short.knots),
+        tuning=_copy(short.tuning),
+        bounding=chart,
+        margin=margin,
+    )
+    again = _run(again, scope, _copy(spans), deadline)
+    if not again.stopped_by:
+        return again
+    found = _without_stand_ins(again, short)
+    best = min(found, known, key=lambda one: int(one.space.chart.best[number]))
+    return replace(found, space=best.space, knots=best.knots)
+
+
+def _run(search: Search, scope: Scope, spans: Spans, deadline: Deadline) -> Search:
+    """One pass, which breaks off if it turns hard."""
+    space, pieces, tuning = search.space, search.pieces, search.tuning
+    assembly = new_assembly(space.chart.width, start=scope.first, keeps_all=False)
+    knots, progress, stopped_by = search.knots, assembly.progress[0], None
+    tuning.searched[0] = 0
     try:
-        while not sweep(space, pieces, tuning, assembly, knots, spans, room, floor):
+        while not sweep(space, pieces, tuning, assembly, knots, spans, search.room, scope):
             deadline.check()
             knots, assembly = with_room(knots), with_memory(assembly)
+            if is_hard(scope, progress.start, progress.steps):
+                break
         check_stems(assembly)
     except OutOfBudget as limit:
         # The knots found so far still count, in structures that are otherwise nested.
         stopped_by = str(limit)
-        fill_chart(molecule, chart, int(assembly.progress[0].start) + 1)
-    progress = assembly.progress[0]
-    reached = molecule.length - 1 if progress.overflowed else int(progress.start)
-    return Search(graph, space, pieces, knots, int(progress.steps), stopped_by, tuning, reached)
+        fill_chart(space.molecule, space.chart, int(progress.start) + 1)
+    return replace(
+        search,
+        knots=knots,
+        steps=search.steps + int(progress.steps),
+        stopped_by=stopped_by,
+        reached=space.molecule.length - 1 if progress.overflowed else int(progress.start),
+    )
+
+
+def _without_stand_ins(search: Search, short: Search) -> Search:
+    """Keep the long knots whose gaps are as they were before the long spans were searched."""
+    chart, knots, hopeful = copy_of(short.space.chart), _copy(search.knots), search.space.chart
+    for knot in range(short.knots.total[0], knots.total[0]):
+        places = range(knots.first_arm[knot] + 1, knots.first_arm[knot + 1])
+        gaps = [gap_before(search.space.library, chart, knots, place) for place in places]
+        if (chart.best[gaps] != hopeful.best[gaps]).any():
+            knots.node[knot] = NOTHING
+        else:
+            chart.best[knots.node[knot]] = min(chart.best[knots.node[knot]], knots.energy[knot])
+    fill_chart(search.space.molecule, chart, short.reached + 1)
+    return replace(search, space=search.space._replace(chart=chart), knots=knots)
+
+
+def _copy(arrays: Arrays) -> Arrays:
+    return arrays._make(array.copy() for array in arrays)

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from assembler.exact.grammar import (
     ENERGY,
     EXTERIOR,
@@ -17,11 +19,13 @@ from assembler.exact.grammar import (
     kind_after_knot,
     list_rules,
     node,
+    root,
+    table_of,
 )
 from assembler.kernels.addresses import by_address
-from assembler.kernels.compiler import helper
+from assembler.kernels.compiler import helper, kernel
 from assembler.kernels.molecule import Energies, Indices, Molecule, clip, widen
-from energy.thermo.tables import IMPOSSIBLE
+from energy.thermo.tables import IMPOSSIBLE, INFINITE, Integers
 
 
 @by_address
@@ -35,9 +39,32 @@ class Outside(NamedTuple):
     is_whole: bool = True  # or known only for the nodes of structures within the ceiling
 
 
+def outside_of_knots(molecule: Molecule, chart: Chart, first_stops: Integers) -> Energies:
+    """By [start, stop], for the spans from each start's first stop on, and in no other knot.
+
+    The first stops may not fall, so that whatever encloses such a span is one too.
+    """
+    outside = Outside(np.full_like(chart.best, INFINITE), np.zeros((0, 2), np.int32))
+    outside.energy[root(chart)] = 0
+    _fill(molecule, chart, outside, first_stops)
+    return table_of(chart, outside.energy, KNOT).copy()
+
+
+@kernel
+def _fill(molecule: Molecule, chart: Chart, outside: Outside, first_stops: Integers) -> None:
+    for i in range(len(first_stops)):
+        pass_inwards(molecule, chart, outside, i, first_stops[i], PAIRED, INFINITE)
+
+
 @helper
 def pass_inwards(
-    molecule: Molecule, chart: Chart, outside: Outside, i: int, lowest: int, ceiling: int
+    molecule: Molecule,
+    chart: Chart,
+    outside: Outside,
+    i: int,
+    first_stop: int,
+    lowest: int,
+    ceiling: int,
 ) -> None:
     """Hand the outside energies of the nodes that start at i on to the nodes in their rules.
 
@@ -45,7 +72,7 @@ def pass_inwards(
     A pair's least energy is exact, so nothing inside one that passes the ceiling is in the window.
     """
     for kind in range(EXTERIOR, lowest - 1, -1):
-        for j in range(i, chart.width):
+        for j in range(first_stop, chart.width):
             parent = node(chart, kind, i, j)
             around = widen(outside.energy[parent])
             if around > IMPOSSIBLE or not exists(molecule, kind, i, j):
@@ -59,7 +86,7 @@ def pass_inwards(
                 offer(outside, second, clip(energy + chart.best[first]), parent, first)
             if lowest == PAIRED and kind > KNOT and kind != REST:
                 around += context_energies(molecule.tables, kind)[1]
-                for stop in range(i + 1, j + 1):
+                for stop in range(max(i + 1, first_stop), j + 1):
                     rest = node(chart, kind_after_knot(kind), stop, j)
                     offer(
                         outside,

@@ -57,6 +57,7 @@ class Tuning(NamedTuple):
     suffix: Integers  # [AFTER_3 | AFTER_5, base]: the cheapest tiling from here to the end
     choice: Integers  # [base]: its first piece, as (stop, 5′ arm or −1, whether a 3′ arm)
     searched: Integers  # one element: the search's steps when prices were last tuned
+    filler_limit: Integers  # [start]: the fillers that stop here or later are left out
 
 
 def new_pieces(library: Library, width: int) -> tuple[Pieces, Tuning]:
@@ -84,6 +85,7 @@ def new_pieces(library: Library, width: int) -> tuple[Pieces, Tuning]:
         np.empty((2, width), np.int64),
         np.empty((width, 2, 3), np.int64),
         np.zeros(1, np.int64),
+        np.full(width, width),
     )
     return pieces, tuning
 
@@ -176,8 +178,9 @@ def _tile_suffix(
         least, stop, arm5 = INFINITE, base + 1, -1
         for filler in range(pieces.filler_count[base]):
             end = pieces.filler_stop[base, filler]
-            if pieces.filler_price[base, filler] + suffix[AFTER_3, end] < least:
-                least, stop = pieces.filler_price[base, filler] + suffix[AFTER_3, end], end
+            price = pieces.filler_price[base, filler] + suffix[AFTER_3, end]
+            if price < least and end < tuning.filler_limit[base]:
+                least, stop = price, end
         for arm in range(library.first_arm[base], library.first_arm[base + 1]):
             end = library.stop5[library.arm_first[arm]]
             if pieces.price5[arm] + suffix[AFTER_5, end] < least:

@@ -12,6 +12,7 @@ from assembler.exact.bound import (
     fill_tilings,
     list_fillers,
 )
+from assembler.exact.ceilings import Scope, is_hard, lower_targets, place_stand_ins
 from assembler.exact.grammar import (
     EXTERIOR,
     GAP,
@@ -63,7 +64,7 @@ def sweep(
     knots: Knots,
     spans: Spans,
     room: Integers,
-    floor: Energies,
+    scope: Scope,
 ) -> bool:
     """Go on with the pass, and say whether it is over."""
     molecule, chart, progress = space.molecule, space.chart, assembly.progress[0]
@@ -71,15 +72,21 @@ def sweep(
     while progress.start >= 0:
         i = progress.start
         if progress.depth < 0:
+            if is_hard(scope, i, progress.steps):
+                return False
             _refill(molecule, chart, i)
-            _set_targets(space, assembly.target, room, floor, i)
+            _set_targets(space, assembly.target, room, scope, i)
             rule_out_spans(space, pieces, spans, assembly.target, i)
+            lower_targets(scope, assembly.target, i)
             cliques.begin(space, assembly)
         if not cliques.advance(space, assembly, knots, pause):
             return False
         if list_knot_stops(chart, i):
             fill_row(molecule, chart, i, chart.knot_stops[i, 0])
-        extend_bound(space, pieces, tuning, i, progress.steps)
+        extend_bound(space, pieces, tuning, i, progress.steps, i == scope.first)
+        first_stop = place_stand_ins(space, scope, i)
+        if first_stop < chart.width:
+            renew_row(space, pieces, i, first_stop)
         progress.start -= 1
         # Tuning is not free on a large library, so it brings the next pause nearer.
         pause -= len(space.library.energy) // 300
@@ -96,7 +103,7 @@ def _refill(molecule: Molecule, chart: Chart, i: int) -> None:
 
 
 @helper
-def _set_targets(space: Space, targets: Energies, room: Integers, floor: Energies, i: int) -> None:
+def _set_targets(space: Space, targets: Energies, room: Integers, scope: Scope, i: int) -> None:
     molecule, chart, tables = space.molecule, space.chart, space.molecule.tables
     suffix = best(chart, EXTERIOR, i, molecule.length)
     cut = 0  # forced pairs with exactly one base in [i, j)
@@ -111,10 +118,9 @@ def _set_targets(space: Space, targets: Energies, room: Integers, floor: Energie
             _to_beat(suffix, best(chart, EXTERIOR, j, molecule.length)),
             _to_beat(best(chart, GAP, i, j), tables.knot_in_knot),
             _to_beat(in_loop, tables.knot_in_loop),
+            _to_beat(widen(scope.floor[i, j]), 0),
         )
-        if len(floor):
-            target = max(target, _to_beat(widen(floor[i, j]), 0))
-        targets[j] = NO_KNOT if cut else target
+        targets[j] = target if scope.is_searched[i, j] and not cut else NO_KNOT
     targets[i] = NO_KNOT
 
 
@@ -126,16 +132,31 @@ def _to_beat(alternative: int, surcharge: int) -> int:
 
 
 @helper
-def extend_bound(space: Space, pieces: Pieces, tuning: Tuning, i: int, steps: int) -> None:
-    """Make the bound's tables cover the segments that start at i."""
+def extend_bound(
+    space: Space, pieces: Pieces, tuning: Tuning, i: int, steps: int, is_first: bool
+) -> None:
+    """Make the bound's tables cover the segments that start at i.
+
+    The first base of a pass may lie within a block, whose prices are then set anew.
+    """
     molecule, library, bound, block = space.molecule, space.library, space.bound, i // BLOCK
     list_fillers(molecule, space.chart, pieces, i)
     last = i
-    if i == molecule.length - 1 or i % BLOCK == BLOCK - 1:
+    if is_first or i % BLOCK == BLOCK - 1:
         price_arms(molecule, library, pieces, tuning, block * BLOCK, steps)
         for arm in range(len(pieces.price3)):
             bound.price3[block, arm] = pieces.price3[arm]
         last = molecule.length
     for start in range(last, i - 1, -1):
         fill_tilings(molecule, library, pieces, bound, block, start)
-    fill_openings(molecule, library, pieces, bound, space.openings, i)
+    for start in range(i, min(last + 1, molecule.length, (block + 1) * BLOCK)):
+        fill_openings(molecule, library, pieces, bound, space.openings, start)
+
+
+@helper
+def renew_row(space: Space, pieces: Pieces, i: int, first_stop: int) -> None:
+    """Let the chart and the bound see knots that were put at i after the bound was extended."""
+    list_knot_stops(space.chart, i)
+    fill_row(space.molecule, space.chart, i, first_stop)
+    list_fillers(space.molecule, space.chart, pieces, i)
+    fill_tilings(space.molecule, space.library, pieces, space.bound, i // BLOCK, i)

@@ -18,6 +18,7 @@ from assembler.exact.grammar import (
     PAIRED,
     PART,
     Chart,
+    copy_of,
     list_knot_stops,
     node,
     root,
@@ -58,7 +59,7 @@ def search_window(
 
 def fresh_space(search: Search, graph: CompatibilityGraph) -> Space:
     old = search.space
-    chart = old.chart._replace(best=old.chart.best.copy(), knot_stops=old.chart.knot_stops.copy())
+    chart = copy_of(old.chart)
     return old._replace(
         library=graph.library, chart=chart, openings=new_openings(graph.library, chart.width)
     )
@@ -94,7 +95,7 @@ def _run(
     while progress.start < molecule.length:
         i = progress.start
         if progress.depth < 0:
-            pass_inwards(molecule, chart, outside, i, PAIRED, ceiling)
+            pass_inwards(molecule, chart, outside, i, i, PAIRED, ceiling)
             for j in range(i, chart.width):
                 around = outside.energy[node(chart, KNOT, i, j)]
                 assembly.target[j] = (
@@ -111,6 +112,6 @@ def _run(
         if not finished:
             return False
         if list_knot_stops(chart, i) and progress.keeps_all:
-            pass_inwards(molecule, chart, outside, i, PART, ceiling)
+            pass_inwards(molecule, chart, outside, i, i, PART, ceiling)
         progress.start += 1
     return True

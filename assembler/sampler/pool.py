@@ -79,7 +79,8 @@ class KnotPool:
     def _search(self, start: int, stop: int, budget: Deadline) -> None:
         part = _part_of(self._molecule, start, stop)
         nested = fold_nested(part)
-        search = search_optimum(part, nested, build_graph(part, nested, 0, budget), budget)
+        graph = build_graph(part, nested, 0, budget)
+        search = search_optimum(part, nested, graph, budget, may_put_off=False)
         for number in np.unique(search.knots.node[: search.knots.total[0]]).tolist():
             _, first, last = split_node(nested, number)
             pairs = [(i + start, j + start) for i, j in search.knot_pairs(number)]

@@ -9,6 +9,7 @@ import numpy as np
 from assembler.exact.fragments import NO_FRAGMENTS, Chains, library_of
 from assembler.exact.graph import build_graph, graph_of
 from assembler.exact.knots import new_knots
+from assembler.exact.optimum import with_margin
 from assembler.exact.sieve import needed_fragments
 from assembler.exact.solve import Solution, solve
 from assembler.exact.stacks import link_stacks
@@ -92,14 +93,14 @@ def weigh_window(
         raise OutOfBudget(solution.stopped_by)
     if solution.search is None:
         return _weigh_found(problem, solution)
+    # Stand-ins never lose a knot, but within the window they would let in needless ones.
+    search = with_margin(solution.search, in_hundredths(window) + 1, deadline)
     graph = build_graph(solution.molecule, solution.nested, window, deadline)
-    if solution.search.steps * 2 ** min(window, 40) > _WORTH_SIEVING:
-        is_needed = needed_fragments(
-            solution.search, graph.library, in_hundredths(window), deadline
-        )
+    if search.steps * 2 ** min(window, 40) > _WORTH_SIEVING:
+        is_needed = needed_fragments(search, graph.library, in_hundredths(window), deadline)
         chains = graph.chains._replace(step_of=graph.chains.step_of[is_needed])
         graph = graph_of(*library_of(chains, solution.nested.width))
-    chart, knots, outside = search_window(solution.search, graph, in_hundredths(window), deadline)
+    chart, knots, outside = search_window(search, graph, in_hundredths(window), deadline)
     forest = grow_forest(
         solution.molecule, chart, knots, graph.library, graph.chains, outside.energy
     )
