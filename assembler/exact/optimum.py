@@ -1,5 +1,6 @@
 """The proven minimum: one pass of `sweep`, or if that turns hard, the passes of `ceilings`."""
 
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -24,7 +25,7 @@ from assembler.exact.graph import CompatibilityGraph
 from assembler.exact.knots import Knots, best_knot, gap_before, new_knots, with_room
 from assembler.exact.memory import with_memory
 from assembler.exact.outside import outside_of_knots
-from assembler.exact.prices import Pieces, Tuning, new_pieces
+from assembler.exact.prices import Pieces, Tuning, for_a_wide_search, new_pieces
 from assembler.exact.spans import Spans, new_spans
 from assembler.exact.sweep import prepare, sweep
 from assembler.exact.traceback import trace_pairs
@@ -169,11 +170,12 @@ def _search_long_spans(search: Search, margin: int, deadline: Deadline) -> Searc
     chart, number = copy_of(short.space.chart), root(short.space.chart)
     known = search if search.is_real(number) else _without_stand_ins(search, short)
     scope = scope._replace(margin=margin, least=np.full(1, int(known.space.chart.best[number])))
+    tuning = _copy(short.tuning)
     again = replace(
         search,
         space=short.space._replace(chart=chart),
         knots=_copy(short.knots),
-        tuning=_copy(short.tuning),
+        tuning=for_a_wide_search(tuning, search.steps, _LONG_SPAN) if search.margin else tuning,
         bounding=chart,
         margin=margin,
     )
@@ -226,4 +228,4 @@ def _without_stand_ins(search: Search, short: Search) -> Search:
 
 
 def _copy(arrays: Arrays) -> Arrays:
-    return arrays._make(array.copy() for array in arrays)
+    return arrays._make(map(copy, arrays))

@@ -27,6 +27,7 @@ from energy.thermo.tables import INFINITE, Integers, Tables
 _START_PRICE = -40.0
 _FEWEST_STEPS, _MOST_STEPS = 14, 160
 _FRAGMENTS_PER_NODE = 70  # so many are priced in the time of one step of the search, or more
+_SEARCHED_PER_STEP = 1200
 _FIRST_STEP, _STEP_DECAY = 40.0, 0.15
 _DRIFT, _EVIDENCE_SHARE = 0.1, 1.4
 _TRIAL, _MEAN, _GRADIENT, _EVIDENCE = range(4)
@@ -58,6 +59,7 @@ class Tuning(NamedTuple):
     choice: Integers  # [base]: its first piece, as (stop, 5′ arm or −1, whether a 3′ arm)
     searched: Integers  # one element: the search's steps when prices were last tuned
     filler_limit: Integers  # [start]: the fillers that stop here or later are left out
+    fewest_steps: int = _FEWEST_STEPS
 
 
 def new_pieces(library: Library, width: int) -> tuple[Pieces, Tuning]:
@@ -90,6 +92,16 @@ def new_pieces(library: Library, width: int) -> tuple[Pieces, Tuning]:
     return pieces, tuning
 
 
+def for_a_wide_search(tuning: Tuning, steps: int, longest_filler: int) -> Tuning:
+    """A window's pass keeps these prices, and takes far more than the `steps` of the optimum's.
+
+    Without long fillers, the cheapest tiling has arms in it whose prices can be corrected.
+    """
+    limit = np.arange(len(tuning.filler_limit)) + longest_filler
+    fewest = min(_MOST_STEPS, max(_FEWEST_STEPS, steps // _SEARCHED_PER_STEP))
+    return tuning._replace(filler_limit=limit, fewest_steps=fewest)
+
+
 @helper
 def stem_price(tables: Tables) -> int:
     """The least that one more stem adds to a knot: it brings a crossing or a cut."""
@@ -112,7 +124,7 @@ def price_arms(
     """
     fragments = len(library.energy) - library.arm_first[library.first_arm[start]]
     affordable = (searched - tuning.searched[0]) * _FRAGMENTS_PER_NODE // (fragments + 1000)
-    steps, tuning.searched[0] = min(_MOST_STEPS, max(_FEWEST_STEPS, affordable)), searched
+    steps, tuning.searched[0] = min(_MOST_STEPS, max(tuning.fewest_steps, affordable)), searched
     prices = tuning.base_prices
     _price_evidence(molecule, prices[_EVIDENCE], start)
     for step in range(steps):
