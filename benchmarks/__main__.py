@@ -4,7 +4,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 
 from assembler.commands.flags import add_model, model_from
-from benchmarks import command, exactness, pictures, sampling, speed, studies
+from benchmarks import command, exactness, hairpins, pictures, sampling, speed, studies
 from fitting.references import add_folder, exit_on_input_error
 
 SECTIONS = {
@@ -12,6 +12,8 @@ SECTIONS = {
     for section in (
         speed.optimum,
         speed.ensemble,
+        hairpins.natural,
+        hairpins.hairpins,
         speed.peers,
         speed.hard,
         exactness.convergence,
