@@ -6,7 +6,6 @@ from typing import Any
 
 from assembler.evidence.kinds import KINDS, check_evidence, gather
 from assembler.folding.deadline import Deadline, one_limit
-from assembler.folding.limits_of_knots import warn_of_knots
 from assembler.folding.problem import (
     EXACT,
     MONTE_CARLO,
@@ -22,6 +21,7 @@ from energy import InputError
 from energy.errors import check_choice
 from energy.sequence import has_t
 from energy.structures.classification import check_word
+from energy.thermo.limits_of_knots import warn_of_knots
 
 OPTIONS = tuple(entry.name for entry in fields(Options))
 

@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import partial
 
 from assembler.commands import flags
-from assembler.folding.limits_of_knots import warn_of_knots
 from assembler.folding.problem import EXACT, MAX_LENGTH
 from assembler.formats.limits import Limit
 from assembler.formats.record import Entry, Record, structure_of
@@ -23,6 +22,7 @@ from assembler.studies.pools import map_in_order
 from energy import InputError, Model
 from energy.errors import check_integer, warn
 from energy.sequence import BASES
+from energy.thermo.limits_of_knots import warn_of_knots
 
 _COLUMNS = ("name", "sequence", "structure", "solved", "probability", "energy", "error")
 _UNSOLVED = re.compile(r'_unsolved\n|"solved": false|[\t,]false[\t,]')

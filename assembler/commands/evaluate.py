@@ -7,7 +7,6 @@ from typing import Any
 from assembler.commands import flags
 from assembler.evidence.kinds import check_evidence, gather
 from assembler.evidence.known_families import moved_matches
-from assembler.folding.limits_of_knots import warn_of_knots
 from assembler.formats.limits import STRUCTURES
 from assembler.formats.record import Record, sequence_of, structure_of
 from assembler.formats.writing import one_line
@@ -20,6 +19,7 @@ from assembler.running.inputs import open_input, typed_sequence, with_typed_stru
 from assembler.running.outputs import open_output
 from assembler.running.records import serve
 from energy import Structure, Term, classify, evaluate
+from energy.thermo.limits_of_knots import warn_of_knots
 from energy.thermo.model import in_letters_of
 
 _COLUMNS = (

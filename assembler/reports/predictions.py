@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from assembler.folding.deadline import Deadline, Item, in_time
-from assembler.folding.limits_of_knots import warn_of_knots
 from assembler.folding.results import (
     MAX_SAMPLES,
     Ensemble,
@@ -28,6 +27,7 @@ from assembler.studies.best_by_topology import best_by_topology
 from energy import Structure, classify
 from energy.errors import check_integer, check_number, warn
 from energy.structures.structure import partners
+from energy.thermo.limits_of_knots import warn_of_knots
 from energy.thermo.tables import Floats
 
 COLUMNS = (

@@ -8,13 +8,13 @@ import numpy as np
 from assembler.evidence.kinds import KINDS
 from assembler.evidence.known_families import moved_matches
 from assembler.folding.deadline import Deadline
-from assembler.folding.limits_of_knots import limits_of_knots
 from assembler.folding.problem import EXACT
 from assembler.folding.results import Ensemble, Prediction, problem_of
 from assembler.formats.writing import LEAST_SAMPLED, percent, weight
 from assembler.reports.consensus import lacking_helices
 from energy import Model, Structure, Topology
 from energy.structures import diagram
+from energy.thermo.limits_of_knots import limits_of_knots
 from energy.thermo.model import changed_terms
 
 _QUICKLY_FOLDED = 200

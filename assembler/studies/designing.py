@@ -13,12 +13,12 @@ import numpy as np
 
 from assembler.api import boltzmann, predict
 from assembler.folding.deadline import Deadline
-from assembler.folding.limits_of_knots import warn_of_knots
 from assembler.folding.problem import EXACT, MAX_LENGTH, check_options
 from assembler.studies.design_space import Letters
 from energy import InputError, Model, Structure, evaluate
 from energy.errors import collecting_warnings
 from energy.structures.structure import as_structure, partners
+from energy.thermo.limits_of_knots import warn_of_knots
 from energy.thermo.model import ModelLike, as_model, in_letters_of, takes_a_model
 from energy.thermo.tables import Floats
 

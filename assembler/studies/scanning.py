@@ -11,7 +11,6 @@ from typing import Any, cast
 import numpy as np
 
 from assembler.evidence.probing import base_energies
-from assembler.folding.limits_of_knots import warn_of_knots
 from assembler.folding.problem import DEFAULT_TIME_LIMIT, EXACT, MAX_LENGTH, Options, check_options
 from assembler.folding.results import Prediction
 from assembler.request import Request
@@ -21,6 +20,7 @@ from energy import Knot, Structure
 from energy.errors import check_choice, check_integer, collecting_warnings, warn
 from energy.sequence import clean_sequence, reverse_complement, warn_if_ambiguous
 from energy.structures import diagram
+from energy.thermo.limits_of_knots import warn_of_knots
 from energy.thermo.model import ModelLike, in_letters_of, takes_a_model
 from energy.thermo.tables import Floats
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 
-from energy import Model, Structure
 from energy.errors import OnceARun, warn
 from energy.structures import diagram
+from energy.structures.structure import Structure
+from energy.thermo.model import Model
 
 _FITTED_AT, _NEAR = 37, 10  # °C
 
