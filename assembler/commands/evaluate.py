@@ -19,7 +19,6 @@ from assembler.running.inputs import open_input, typed_sequence, with_typed_stru
 from assembler.running.outputs import open_output
 from assembler.running.records import serve
 from energy import Structure, Term, classify, evaluate
-from energy.thermo.limits_of_knots import warn_of_knots
 from energy.thermo.model import in_letters_of
 
 _COLUMNS = (
@@ -74,7 +73,6 @@ def _render(table: Table, request: Request, record: Record, structure: Structure
         sequence, structure, model=model, shape=data.get("shape"), pair_energies=energies
     )
     topology, sequence = classify(structure), in_letters_of(model, sequence)
-    warn_of_knots(model, [structure])
     if table.format == "text":
         lines = [f">{one_line(record.name)}", sequence, str(structure)]
         lines.append(f"{'term':16}{'positions':22}{'kcal/mol':>8}")

@@ -4,10 +4,11 @@ from dataclasses import dataclass, field, replace
 
 from assembler.folding.constraints import forced_pairs
 from assembler.folding.evidence import Evidence
-from energy import Evaluation, InputError, Model, Structure, classify, evaluate
+from energy import Evaluation, InputError, Model, Structure, classify
 from energy.errors import check_choice, check_integer, check_number
 from energy.sequence import clean_sequence, warn_if_ambiguous
 from energy.structures.structure import partners
+from energy.thermo.evaluation import score_structure
 from energy.thermo.model import ModelLike, as_model
 from energy.thermo.tables import Floats
 
@@ -45,13 +46,7 @@ class Problem(Options):
         return self.evidence.pair_energies if self.evidence else None
 
     def evaluate(self, structure: Structure) -> Evaluation:
-        return evaluate(
-            self.sequence,
-            structure,
-            model=self.model,
-            shape=self.shape,
-            pair_energies=self.pair_energies,
-        )
+        return score_structure(self.sequence, structure, self.model, self.shape, self.pair_energies)
 
     def allows(self, structure: Structure) -> bool:
         """Whether a structure meets the constraint, and the caps on the genus and the span."""

@@ -18,6 +18,7 @@ from assembler.studies.design_space import Letters
 from energy import InputError, Model, Structure, evaluate
 from energy.errors import collecting_warnings
 from energy.structures.structure import as_structure, partners
+from energy.thermo.evaluation import score_structure
 from energy.thermo.limits_of_knots import warn_of_knots
 from energy.thermo.model import ModelLike, as_model, in_letters_of, takes_a_model
 from energy.thermo.tables import Floats
@@ -108,7 +109,7 @@ class Walk:
                 if self._fold(sequence, deadline).solved:
                     weighed = self._weigh(sequence, deadline.remaining)
                     best = weighed if weighed.solved and weighed.cost < best.cost else best
-        energy = evaluate(best.sequence, self._target, model=self._model).total
+        energy = score_structure(best.sequence, self._target, self._model).total
         return Design(
             in_letters_of(self._model, best.sequence), self._target, best.solved, -best.cost, energy
         )
@@ -167,7 +168,7 @@ def _check_target(target: Structure, model: Model) -> None:
     ideal = "".join(
         "A" if other < 0 else "G" if other > k else "C" for k, other in enumerate(partners(target))
     )
-    score = evaluate(ideal, target, model=model)
+    score = score_structure(ideal, target, model)
     for rule in score.violations or ["the model forbids one of its knots"] * (
         score.total == math.inf
     ):

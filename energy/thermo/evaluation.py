@@ -14,7 +14,8 @@ from energy.structures.classification import describe_knot
 from energy.structures.diagram import Pair
 from energy.structures.structure import Structure, as_structure, partners
 from energy.thermo import formulas
-from energy.thermo.model import ModelLike, as_model, takes_a_model
+from energy.thermo.limits_of_knots import warn_of_knots
+from energy.thermo.model import Model, ModelLike, as_model, takes_a_model
 from energy.thermo.tables import (
     DEEP,
     OTHER_PAIR,
@@ -75,6 +76,18 @@ def evaluate(
     """
     sequence, model = clean_sequence(sequence), as_model(model)
     structure = as_structure(structure, len(sequence))
+    warn_of_knots(model, [structure])
+    return score_structure(sequence, structure, model, shape, pair_energies)
+
+
+def score_structure(
+    sequence: str,
+    structure: Structure,
+    model: Model,
+    shape: Iterable[float] | None = None,
+    pair_energies: ArrayLike | None = None,
+) -> Evaluation:
+    """`evaluate` for checked input, without its warnings."""
     scorer = Scorer(tables_for(model), strand_for(sequence, model, shape, pair_energies), structure)
     charges = [charge for charge in scorer.charges() if charge[2] or charge[0] in _ALWAYS_LISTED]
     return Evaluation(
