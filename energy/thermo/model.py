@@ -15,7 +15,7 @@ from energy.errors import InputError, check_choice, check_number
 from energy.files import FilePath, replacing, text_lines
 from energy.thermo.corrections import correction_entries
 from energy.thermo.vienna import DEFAULT_SALT, PARAMETER_SETS, read_parameter_file
-from energy.thermo.weights import MODELS, as_stored, check_weights, shipped_weights
+from energy.thermo.weights import MODELS, as_stored, check_weights, named_weights, shipped_weights
 
 MODEL_NAMES = ("turner", "trained", "paper")  # the first is the default
 FILE_FORMAT = 1
@@ -106,7 +106,9 @@ class Model:
     def __setstate__(self, state: dict[str, Any]) -> None:
         """An older pickle has no weights for evidence, or those of its release."""
         is_trained = bool(state["corrections"])
-        weights = as_stored(dict(state.get("evidence", ())), is_trained=is_trained)
+        weights = as_stored(
+            dict(state.get("evidence", ())), "a pickled model", is_trained=is_trained
+        )
         vars(self).update(state, evidence=check_weights(weights, is_trained=is_trained))
 
     @classmethod
@@ -128,7 +130,7 @@ class Model:
             if isinstance(parameters, str) and _built_in_set(parameters) is None:
                 values["parameters"] = Path(path).parent / parameters
             values["evidence"] = as_stored(
-                values.get("evidence", ()), is_trained=bool(values.get("corrections"))
+                values.get("evidence", ()), path, is_trained=bool(values.get("corrections"))
             )
             return cls().replace(**values)
         except (tomllib.TOMLDecodeError, InputError) as error:
@@ -146,12 +148,17 @@ class Model:
             stream.write("".join(f"{line}\n" for line in lines).encode())
 
     def replace(self, **changes: Any) -> "Model":
-        """Return a copy with some fields changed."""
+        """Return a copy with some fields changed.
+
+        `evidence` changes only the weights that it names. An empty one resets them all.
+        """
         for name in changes:
             check_choice("a model's field", name, FIELDS)
         # Shipped weights follow the corrections, as they do in a file that has none.
         if dict(self.evidence) == shipped_weights(is_trained=bool(self.corrections)):
             changes.setdefault("evidence", ())
+        elif named := named_weights(changes.get("evidence", ())):
+            changes["evidence"] = dict(self.evidence) | named
         return dataclasses.replace(self, **changes)
 
     @property
