@@ -29,6 +29,14 @@ _PAIR, _BASE, _NEIGHBOUR = range(1, 8), range(5), range(6)
 _LONGEST_SALTED = 10_000  # a longer loop gets the correction of this one
 _LONGEST_UNSCALED = 200  # beyond this Z can overflow
 _FILE_HEADER = "## RNAfold parameter file v2.0"
+# A new `RNA.md` starts from global values, which the user's own code may have changed.
+_SETTINGS: dict[str, Any] = {
+    "backtrack": 1, "backtrack_type": "F", "betaScale": 1.0, "circ": 0, "compute_bpp": 1,
+    "dangles": 2, "energy_set": 0, "gquad": 0, "logML": 0, "max_bp_span": -1, "min_loop_size": 3,
+    "noGU": 0, "noGUclosure": 0, "noLP": 0, "pf_smooth": 1, "saltDPXInit": 99999,
+    "saltMLLower": 6, "saltMLUpper": 24, "sfact": 1.07, "special_hp": 1, "uniq_ML": 0,
+    "window_size": -1,
+}  # fmt: skip
 # ViennaRNA keeps one parameter set for the whole process.
 _GLOBAL_PARAMETERS = threading.Lock()
 
@@ -77,36 +85,39 @@ def read_loop_tables(source: str, temperature: float, salt: float) -> dict[str, 
     """
     import RNA
 
-    kind = "DNA" if source == "DNA" else "RNA"
-    backbone = getattr(RNA, f"MODEL_BACKBONE_LENGTH_{kind}")
+    backbone = _geometry(RNA, source)["backbone_length"]
     by_links = np.zeros(LONGEST_TABULATED + 3, np.int64)
     if salt != DEFAULT_SALT:
         kelvin = temperature + ZERO_CELSIUS
         by_links = np.array(
             [RNA.salt_loop_int(links, salt, kelvin, backbone) for links in range(_LONGEST_SALTED)]
         )
-    with _GLOBAL_PARAMETERS, _loaded(RNA, source):
-        # Each setting is named, since the defaults are global too.
-        settings = RNA.md(
-            temperature=temperature,
-            dangles=2,
-            special_hp=1,
-            noGUclosure=0,
-            salt=salt,
-            backbone_length=backbone,
-            helical_rise=getattr(RNA, f"MODEL_HELICAL_RISE_{kind}"),
-        )
+    with vienna_with(source, temperature, salt) as (_, settings):
         return _copy_tables(RNA, RNA.param(settings), by_links)
+
+
+@contextmanager
+def vienna_with(source: str, temperature: float, salt: float) -> Iterator[tuple[Any, Any]]:
+    """The module, with these parameters loaded, and settings that owe nothing to its globals."""
+    import RNA
+
+    with _GLOBAL_PARAMETERS, _loaded(RNA, source):
+        yield RNA, RNA.md(temperature=temperature, salt=salt, **_SETTINGS, **_geometry(RNA, source))
+
+
+def _geometry(RNA: Any, source: str) -> dict[str, float]:
+    kind = "DNA" if source == "DNA" else "RNA"
+    return {
+        "backbone_length": getattr(RNA, f"MODEL_BACKBONE_LENGTH_{kind}"),
+        "helical_rise": getattr(RNA, f"MODEL_HELICAL_RISE_{kind}"),
+        "saltDPXInitFact": getattr(RNA, f"MODEL_SALT_DPXINIT_FACT_{kind}"),
+    }
 
 
 def nested_pair_probabilities(sequence: str) -> NDArray[np.float64]:
     """ViennaRNA's own, under Turner 2004 at 37 °C, in the upper triangle."""
-    import RNA
-
-    with _GLOBAL_PARAMETERS, _loaded(RNA, "Turner2004"):
-        compound = RNA.fold_compound(
-            sequence, RNA.md(temperature=37.0, dangles=2, salt=DEFAULT_SALT)
-        )
+    with vienna_with("Turner2004", 37.0, DEFAULT_SALT) as (RNA, settings):
+        compound = RNA.fold_compound(sequence, settings)
         if len(sequence) > _LONGEST_UNSCALED:
             compound.exp_params_rescale(compound.mfe()[1])
         compound.pf()
