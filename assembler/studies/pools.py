@@ -117,10 +117,21 @@ class _Queue(Generic[Task, Result]):
             self._waiting[place] = task, future
 
     def _restart(self) -> int:
-        """Start a pool as large as the given one was, and return its number of workers."""
+        """Start a pool like the given one, and return its number of workers.
+
+        A pool tells how it was made only through private attributes, so each may be missing.
+        """
         if self._executor is not self._given:
             self._executor.shutdown(wait=False)
-        self._executor = new_pool(self._workers)
+        like: dict[str, Any] = vars(self._given)
+        self._workers = like.get("_max_workers", self._workers)
+        self._executor = ProcessPoolExecutor(
+            pool_size(self._workers),
+            like.get("_mp_context"),
+            like.get("_initializer", _follow_parent),
+            like.get("_initargs", ()),
+            max_tasks_per_child=like.get("_max_tasks_per_child"),
+        )
         return self._workers
 
 
