@@ -14,6 +14,7 @@ from assembler.formats.writing import render_result
 from assembler.reports.tables import ROW_FORMATS, Table, provenance
 from assembler.running.inputs import BESIDE_STRUCTURE, open_input, typed_structure
 from assembler.running.messages import progress
+from assembler.running.outputs import Output
 from assembler.running.records import serve
 from assembler.running.results_file import open_results
 from assembler.running.workers import open_executor
@@ -68,6 +69,9 @@ def run(arguments: Namespace) -> bool:
         open_results(arguments, Table(arguments.format, _COLUMNS), request, source) as output,
         open_executor(arguments, ensemble=True, is_much=count > 1) as executor,
     ):
+        if output.finished and (before := _count_unsolved(output)):
+            unsolved.append(before)
+            warn(f"{before} designs of the earlier run are not solved")
 
         def render(record: Record, _: int) -> str:
             """Writes each design as it comes."""
@@ -107,6 +111,11 @@ def run(arguments: Namespace) -> bool:
 
         serve(_with_templates(source, arguments.template), render, output)
     return not (output.failed or unsolved)
+
+
+def _count_unsolved(output: Output) -> int:
+    """Among the finished records of a resumed run."""
+    return len(_UNSOLVED.findall(output.so_far().removesuffix(output.earlier_pieces)))
 
 
 def _with_templates(entries: Iterable[Entry], template: str | None) -> Iterator[Entry]:

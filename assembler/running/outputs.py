@@ -30,6 +30,12 @@ class Output:
     def finished(self) -> int:
         return self.succeeded + self.failed
 
+    def so_far(self) -> str:
+        """All that a resumed file holds."""
+        end = self._stream.tell()
+        self._stream.seek(0)
+        return self._stream.read(end).decode(errors="replace")
+
     def write(self, text: str) -> None:
         self._stream.write(text.encode(errors="replace"))
         self._stream.flush()
