@@ -15,13 +15,13 @@ from assembler.folding.problem import (
     check_problem,
 )
 from assembler.folding.results import Ensemble, Prediction
-from assembler.formats.profile import Reactivities
 from assembler.formats.record import Record, data_of, sequence_of
 from energy import InputError
 from energy.errors import check_choice
 from energy.sequence import has_t
 from energy.structures.classification import check_word
 from energy.thermo.limits_of_knots import warn_of_knots
+from energy.thermo.tables import for_name
 
 OPTIONS = tuple(entry.name for entry in fields(Options))
 
@@ -44,7 +44,7 @@ class Request:
                     f"{name} is given both by the record and as an option, but only one can apply"
                 )
             own[name] = {**own[name], **self.data[name]}
-        return {name: _named(value, record.name) for name, value in (self.data | own).items()}
+        return dict(for_name(self.data | own, record.name))
 
     def problem(self, rna: Record | str) -> Problem:
         sequence, data = (
@@ -71,13 +71,6 @@ class Request:
             best = result = methods.best_of(problem, deadline, self.knot)
         warn_of_knots(problem.model, [best.structure])
         return result
-
-
-def _named(value: Any, name: str) -> Any:
-    """A file may hold a profile for each transcript."""
-    if isinstance(value, dict):
-        return {key: _named(member, name) for key, member in value.items()}
-    return value.for_name(name) if isinstance(value, Reactivities) else value
 
 
 def check_request(keywords: dict[str, Any], *, ensemble: bool = False) -> Request:

@@ -14,7 +14,7 @@ from assembler.folding.problem import MAX_LENGTH, MONTE_CARLO
 from assembler.folding.progress import listening
 from assembler.folding.results import Prediction
 from assembler.formats.limits import STRUCTURES, Limit
-from assembler.formats.record import Entry, Record
+from assembler.formats.record import Entry, Record, sequence_of
 from assembler.pictures.canvas import DPI
 from assembler.pictures.drawing import draw_named
 from assembler.pictures.scene import OF_AN_ENSEMBLE
@@ -171,10 +171,10 @@ def _fold(
     number: int,
 ) -> str:
     """In this process or on a worker."""
+    if not isinstance(colours := report.look.get("color", ""), str):
+        values = colours.for_name(record.name).for_sequence(sequence_of(record))
+        report = replace(report, look=report.look | {"color": values[report.part or slice(None)]})
     if part := report.part:
-        if not isinstance(colours := report.look.get("color", ""), str):
-            values = colours.for_sequence(record.sequence)[part]
-            report = replace(report, look=report.look | {"color": values})
         record, request = part_of(record, request, part)
     with one_limit(request.options.time_limit):
         with listening(_show_early if is_single and sys.stderr.isatty() else None):

@@ -8,10 +8,10 @@ import numpy as np
 
 from assembler.evidence import known_families, matrices, probing
 from assembler.evidence.related import weigh_rows
-from assembler.evidence.rows import check_rows
+from assembler.evidence.rows import rows_for
 from assembler.folding.evidence import Evidence
 from energy import InputError, Model
-from energy.thermo.tables import check_shape, values_for
+from energy.thermo.tables import shape_for
 
 MAX_LENGTH = 1000
 
@@ -29,7 +29,7 @@ class Kind(NamedTuple):
 
 def _rows(name: str, form: str, text: str) -> Kind:
     return Kind(
-        form, text, lambda rows, _: check_rows(name, rows), partial(weigh_rows, name),
+        form, text, partial(rows_for, name), partial(weigh_rows, name),
         f"{name}, {{used}} of {{given}} rows".format_map, lambda _: [name], "relatives",
     )  # fmt: skip
 
@@ -56,7 +56,7 @@ KINDS = {
     ),
     "shape": Kind(
         "profile", "reactivities for the Deigan term; --probing does better",
-        lambda values, sequence: check_shape(values, len(sequence)), None,
+        shape_for, None,
         "SHAPE at {bases} bases (Deigan term)".format_map,
     ),
 }  # fmt: skip
@@ -65,7 +65,7 @@ KINDS = {
 def check_evidence(sequence: str, given: Mapping[str, Any]) -> dict[str, Any]:
     """Those of `given` that are evidence, as plain values for this sequence."""
     return {
-        name: kind.check(values_for(given[name], sequence), sequence)
+        name: kind.check(given[name], sequence)
         for name, kind in KINDS.items()
         if given.get(name) is not None
     }

@@ -6,17 +6,23 @@ import numpy as np
 
 from assembler.folding.evidence import Evidence
 from energy import Model
-from energy.thermo.tables import Floats, check_matrix, check_pair_energies, thermal_energy
+from energy.thermo.tables import (
+    Floats,
+    check_matrix,
+    check_pair_energies,
+    thermal_energy,
+    values_for,
+)
 
 _LEAST_CHANCE = 0.01  # another program is never taken to be surer than this
 
 
 def check_energies(matrix: Any, sequence: str) -> Floats:
-    return check_pair_energies(matrix, len(sequence))
+    return check_pair_energies(values_for(matrix, sequence), len(sequence))
 
 
 def check_prior(matrix: Any, sequence: str) -> Floats:
-    return check_matrix("pair_prior", matrix, len(sequence), 0, 1)
+    return check_matrix("pair_prior", values_for(matrix, sequence), len(sequence), 0, 1)
 
 
 def weigh_energies(energies: Floats, _: str, __: Model) -> Evidence:

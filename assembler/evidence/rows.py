@@ -11,7 +11,7 @@ from assembler.evidence.dialects import spelt_out
 from energy import InputError
 from energy.errors import check_type, collecting_warnings, warn
 from energy.sequence import BASES, GAPS, clean_sequence
-from energy.thermo.tables import Floats
+from energy.thermo.tables import Floats, values_for
 
 Codes = NDArray[np.int8]
 UNKNOWN, GAP = 0, 5  # beside the bases 1 to 4, so that `PAIR_TYPE` reads them
@@ -23,6 +23,10 @@ _IS_CLEAN = re.compile("[ACGUN-]*")
 _GAP = re.compile(f"[{re.escape(GAPS)}]")
 _ALIKE = 0.8
 _LONG_GAP = 6  # bases; a relative that lacks so many lacks the whole element
+
+
+def rows_for(name: str, rows: Any, sequence: str) -> list[str]:
+    return check_rows(name, values_for(rows, sequence))
 
 
 def check_rows(name: str, rows: Any, dialect: str | None = None) -> list[str]:

@@ -2,7 +2,9 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -34,6 +36,7 @@ _LIKELY_VALUE = re.compile(
     r"(?!.*(err|std|sd$|depth|count)).*(react|shape|dms|2a3|1m7|value|score)"
 )
 _ERROR = re.compile(r".*(err|std|sd$|se$)")
+_TRANSCRIPTS = ("transcript", "transcriptid", "reference", "chrom", "rna", "gene", "name")
 _LONGEST_ROW = 4
 _SPARE_ROWS, _WIDEST_CELL = 200, 50
 _COVERAGE = ("informative", "unambiguous", "covered", "coverage")  # SEISMIC-RNA's, below `Mutated`
@@ -92,7 +95,19 @@ def parse(lines: Lines, source: str = "", length: float = math.inf) -> Iterator[
         }
         yield Reactivities(source, found, reagent=reagent_in(" ".join(header)), is_whole=True)
     else:
-        yield _read_table(rows, header, source)
+        yield from (
+            replace(_read_table(own, header, source), name=name)
+            for name, own in _by_transcript(rows, header).items()
+        )
+
+
+def _by_transcript(rows: list[_Row], header: list[str]) -> dict[str, list[_Row]]:
+    """A table of one transcript serves a record of any name."""
+    groups = defaultdict(list)
+    for column in [header.index(name) for name in _TRANSCRIPTS if name in header][:1]:
+        for row in rows:
+            groups[row.cell(column)].append(row)
+    return groups if 1 < len(groups) <= len(rows) / 2 else {"": rows}
 
 
 def _filled(lines: Lines, length: float) -> Lines:

@@ -30,6 +30,7 @@ class Reactivities(Sequence[float]):
     )  # the file's further profiles
     modifier: str = field(default="", repr=False)  # what the file says that it was treated with
     region: str = field(default="", repr=False)  # the bases of unbroken rows that start after 1
+    fault: str = field(default="", repr=False)  # why it was not read, which only its record minds
 
     def __len__(self) -> int:
         return len(self.sequence) if self.sequence else max(self.rows, default=0)
@@ -41,7 +42,18 @@ class Reactivities(Sequence[float]):
 
     def for_sequence(self, sequence: str) -> tuple[float, ...]:
         """The values for a sequence, checked against the file's own bases."""
-        return self.choose(sequence)._aligned_to(sequence)
+        own = self.choose(sequence)
+        if own.fault:
+            raise InputError(own.fault)
+        return own._aligned_to(sequence)
+
+    def for_deigan(self) -> "Reactivities":
+        """Of several lanes, that of SHAPE."""
+        reagents = {one.reagent for one in (self, *self.others)}
+        is_other = (
+            len(reagents) > 1 or self.reagent == "DMS" or (self.modifier and not self.reagent)
+        )
+        return self.for_reagent("1M7") if is_other else self
 
     def for_reagent(self, reagent: str) -> "Reactivities":
         """Of a file's lanes, those of this reagent. One that is untreated is never taken."""
@@ -59,26 +71,30 @@ class Reactivities(Sequence[float]):
     def for_name(self, name: str) -> "Reactivities":
         """Where profiles have no bases, a record's name tells which is its own."""
         word = "".join(name.split()[:1])
-        own = [one for one in (self, *self.others) if not one.sequence and one.name == word]
-        if (
-            self.name
-            and not (own or self.sequence or word == "sequence")
-            and (not self.others or self.is_whole)
-        ):
-            warn(f"{self.source} has no profile named {word!r}, so one is taken by its length")
-        return _together(own) if own else self
+        if self.sequence or not self.name:
+            return self
+        if own := [one for one in (self, *self.others) if one.name in (word, name)]:
+            return _together(own)
+        if word in ("", "sequence", "structure"):  # what was typed has no name
+            return self
+        raise InputError(
+            f"{self.source} has no profile named {word!r}, and another transcript's is not used; "
+            f"its first is {self.name!r}"
+        )
 
     def choose(self, sequence: str) -> "Reactivities":
         """Among a file's profiles, that of this sequence."""
         if not self.others:
             return self
-        fitting = [one for one in (self, *self.others) if one.sequence == sequence]
-        if not self.sequence and self.is_whole:
-            fitting = [one for one in (self, *self.others) if len(one) == len(sequence)]
-        if not fitting or (len(fitting) > 1 and not self.sequence):
+        if not self.sequence:
             raise InputError(
-                f"{self.source}: none of its {len(self.others) + 1} profiles has this "
-                + ("sequence" if self.sequence else f"record's name; the first is {self.name!r}")
+                f"{self.source} has {len(self.others) + 1} profiles without bases, but the sequence "
+                f"needs a name that only one of them has; the first is {self.name!r}"
+            )
+        fitting = [one for one in (self, *self.others) if one.sequence == sequence]
+        if not fitting:
+            raise InputError(
+                f"{self.source}: none of its {len(self.others) + 1} profiles has this sequence"
             )
         if len(fitting) > 1:
             warn(f"{self.source}: {len(fitting)} profiles have this sequence; the first is used")

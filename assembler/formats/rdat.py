@@ -16,26 +16,35 @@ _TAG = re.compile(r"\s*([A-Z_]+)(?::\s*(\d{1,9}))?\s+(.*)")
 _ROW_NUMBER = re.compile(r"(\d{1,9})\s+(.*)")
 _SUBSTITUTION = re.compile(r"([ACGUT])(-?\d{1,9})([ACGUT])")
 _SYNONYMS = {"DATA": "REACTIVITY", "AREA_PEAK": "REACTIVITY", "DATA_ANNOTATION": "ANNOTATION_DATA"}
+_MOST_VALUES = 3_000_000  # about 600 MB
 Fields = dict[str, dict[int, Line]]  # by tag, then by the number of the profile; 0 is for all
 
 
 def recognises(head: list[str]) -> bool:
-    return any(text.lstrip().startswith("RDAT_VERSION") for text in head[:20])
+    tags = {found[1] for text in head[:20] if (found := _TAG.match(text))}
+    return "RDAT_VERSION" in tags or {"VERSION", "SEQUENCE"} <= tags
 
 
 def parse(lines: Lines, source: str = "") -> Iterator[Reactivities]:
     fields: Fields = defaultdict(dict)
+    held, constructs = 0, [fields]
     for number, text in lines:
         if found := _TAG.match(text):
+            if _SYNONYMS.get(found[1], found[1]) == "REACTIVITY":
+                held += max(len(found[3].split()), len(_text(fields, "SEQUENCE", 0)))
+            if held > _MOST_VALUES:
+                raise LineError(
+                    number, f"the file passes {_MOST_VALUES:,} values, the limit for RDAT; split it"
+                )
             tag, profile, rest = _SYNONYMS.get(found[1], found[1]), int(found[2] or 0), found[3]
             if not profile and (old := _ROW_NUMBER.match(rest)) and _is_numbered(tag, rest, fields):
                 profile, rest = int(old[1]), old[2]
             if tag == "NAME" and fields["REACTIVITY"]:
-                yield from _profiles(fields, source)
-                fields = defaultdict(dict)
+                constructs.append(fields := defaultdict(dict))
             earlier = fields[tag].get(profile) if tag.startswith("ANNOTATION") else None
             fields[tag][profile] = Line(number, f"{earlier.text if earlier else ''} {rest}".strip())
-    yield from _profiles(fields, source)
+    for fields in constructs:
+        yield from _profiles(fields, source)
 
 
 def _is_numbered(tag: str, rest: str, fields: Fields) -> bool:

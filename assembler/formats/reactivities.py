@@ -8,7 +8,7 @@ from functools import partial
 from assembler.formats import columns, rdat, rna_framework, tracks
 from assembler.formats.drafts import peek
 from assembler.formats.foreign import refuse_foreign
-from assembler.formats.limits import Limit, Meter
+from assembler.formats.limits import Limit, Meter, check_size
 from assembler.formats.profile import Reactivities, usable
 from energy import InputError
 from energy.errors import warn
@@ -32,10 +32,7 @@ def read_reactivities(path: FilePath) -> Reactivities:
 
 
 def for_deigan(profile: Reactivities) -> Reactivities:
-    """Of several lanes, that of SHAPE."""
-    reagents = {one.reagent for one in (profile, *profile.others)}
-    if profile.modifier and (len(reagents) > 1 or not profile.reagent):
-        profile = profile.for_reagent("1M7")
+    profile = profile.for_deigan()
     warn_unless_normalised(profile.source, (row[2] for row in profile.rows.values()))
     return profile
 
@@ -43,6 +40,7 @@ def for_deigan(profile: Reactivities) -> Reactivities:
 def read_profile(path: FilePath, length: int = _LIMIT.bases) -> Reactivities:
     """Reading stops once one profile has passed `length` bases."""
     source = source_name(path)
+    check_size(path, "a file of reactivities")
     head, lines = peek(Meter(_LIMIT).lines(path), 20)
     texts = [line.text for line in head]
     own = (module.parse for module in (rdat, rna_framework) if module.recognises(texts))
@@ -54,7 +52,9 @@ def read_profile(path: FilePath, length: int = _LIMIT.bases) -> Reactivities:
         profiles = list(parse(lines, source))
     except LineError as error:
         raise InputError(f"{source}, line {error.line}: {error}") from None
-    if all(math.isnan(row[2]) for profile in profiles for row in profile.rows.values()):
+    if profiles and all(profile.fault for profile in profiles):
+        raise InputError(profiles[0].fault)
+    if all(math.isnan(row[2]) for one in profiles for row in one.rows.values()):
         raise InputError(f"{source}: no reactivity found; every position has no data")
     return replace(profiles[0], others=tuple(profiles[1:]))
 

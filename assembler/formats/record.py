@@ -12,6 +12,7 @@ from energy import InputError, Structure
 from energy.errors import check_type
 from energy.sequence import clean_sequence, has_t
 from energy.structures.structure import as_structure
+from energy.thermo.tables import for_name
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,8 @@ class Record:
             raise InputError("the record is empty, but needs a sequence or a structure")
         if self.constraint is not None:
             forced_pairs(self.constraint, length)
-        for name, value in check_evidence(self.sequence or "N" * length, vars(self)).items():
+        given = for_name(data_of(self), self.name)
+        for name, value in check_evidence(self.sequence or "N" * length, given).items():
             frozen = map(tuple, value.tolist()) if isinstance(value, np.ndarray) else value
             object.__setattr__(
                 self, name, tuple(frozen) if isinstance(frozen, map | list) else frozen

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
-from assembler.formats.cells import is_value, reactivity, split_cells
+from assembler.formats.cells import heading_key, is_value, reactivity, split_cells
 from assembler.formats.drafts import is_comment
 from assembler.formats.profile import Reactivities, Rows
 from energy import InputError
@@ -12,11 +12,15 @@ from energy.files import LineError, Lines
 
 _SETTINGS = re.compile(r"\s*(track|browser)\b")
 _LONGEST_SNIFFED = 2_000_000
+_NO_INTERVAL = ("cov", "depth", "read", "count", "informative")  # in place of an interval's end
+_MOST_FILLED = 1_000_000  # positions that intervals cover beyond their first
 
 
 def recognises(head: list[str]) -> bool:
     rows = [cells for text in head if len(text) < _LONGEST_SNIFFED and (cells := _cells(text))]
     if not rows or re.fullmatch("(?i)[ACGUT]", rows[-1][0]):
+        return False
+    if len(rows[0]) == 4 and heading_key(rows[0][2]).startswith(_NO_INTERVAL):
         return False
     # A table of positions would count up in its first column.
     data = (
@@ -30,7 +34,7 @@ def recognises(head: list[str]) -> bool:
 
 def parse(lines: Lines, source: str, length: int) -> Iterator[Reactivities]:
     tracks: dict[str, Rows] = defaultdict(dict)
-    too_long, has_begun = dict[str, LineError](), False
+    too_long, has_begun, filled = dict[str, str](), False, 0
     for number, text in lines:
         if text.partition("\t")[0] in too_long or not (cells := _cells(text)):
             continue
@@ -46,11 +50,18 @@ def parse(lines: Lines, source: str, length: int) -> Iterator[Reactivities]:
             continue
         start, stop = (int(cells[1]), int(cells[2])) if _is_interval(cells) else (0, int(cells[1]))
         if stop > length:  # it may be another record's
-            too_long[name] = LineError(
-                number, f"{name} reaches position {stop:,}, but the sequence has {length:,} bases"
+            too_long[name] = (
+                f"{source}, line {number}: {name} reaches position {stop:,}, "
+                f"but the sequence has {length:,} bases"
             )
             tracks.pop(name, None)
             continue
+        if (filled := filled + _is_interval(cells) * (stop - start - 1)) > _MOST_FILLED:
+            raise LineError(
+                number,
+                f"with {start:,}-{stop:,}, intervals of several bases cover {filled:,} positions, "
+                f"but the limit is {_MOST_FILLED:,}",
+            )
         try:
             values = [reactivity(cell) for cell in cells[3:]]
         except InputError as error:
@@ -68,9 +79,8 @@ def parse(lines: Lines, source: str, length: int) -> Iterator[Reactivities]:
             )
         else:
             tracks[name] |= rows
-    if too_long and not tracks:
-        raise next(iter(too_long.values()))
     yield from (Reactivities(source, rows, name=name) for name, rows in tracks.items() if rows)
+    yield from (Reactivities(source, {}, name=name, fault=why) for name, why in too_long.items())
 
 
 def _cells(text: str) -> list[str]:

@@ -21,7 +21,7 @@ from energy.structures import diagram
 from energy.structures.diagram import Pair
 from energy.structures.structure import pairs_within
 from energy.thermo.model import in_letters_of
-from energy.thermo.tables import NO_DATA_BELOW, Floats, check_shape, values_for
+from energy.thermo.tables import NO_DATA_BELOW, Floats, check_shape, for_name, values_for
 
 OF_AN_ENSEMBLE = ("confidence", "unpaired", "entropy")
 COLOURINGS = (*OF_AN_ENSEMBLE, "reactivity", "reactivity-classes", "helix", "covariation")
@@ -206,6 +206,7 @@ def scene_of(
         parts.append(f"F1 {compare(best, reference).f1:.2f}")
     if leaving := sum((start <= i < stop) != (start <= j < stop) for i, j in structure.pairs):
         parts.append(f"{leaving} pairs leave the region")
+    color = for_name(color, name)
     by_helix = isinstance(color, str) and check_choice("color", color, COLOURINGS) == "helix"
     values, scale = (
         (None, ("", 0.0, 1.0)) if color is None or by_helix else _values(result, color, structure)

@@ -31,7 +31,7 @@ def read_evidence(arguments: Namespace, source: Input) -> dict[str, Any]:
             raise InputError(
                 "--reagent has no effect: the input has no reactivities; use --probing REAGENT=FILE"
             )
-    if "shape" not in named and (first is None or first.shape is None):
+    if "shape" not in named and (first is None or first.shape is None or arguments.reagent):
         refuse(arguments, ("shape_slope", "shape_intercept"), "without --shape")
     found = {
         name: source.evidence.get(name) or READERS[KINDS[name].form](path, source.longest)

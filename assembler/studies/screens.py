@@ -69,7 +69,10 @@ def _named(records: Any) -> Iterator[tuple[str, Any]]:
     if hasattr(records, "columns"):
         return _rows_of(records)
     if hasattr(records, "items") and not _is_only_counted(records):
-        return ((str(name), rna) for name, rna in records.items())
+        return (
+            (str(name), {"sequence": rna} if isinstance(rna, str) else rna)
+            for name, rna in records.items()
+        )
     return (
         (rna.name if isinstance(rna, Record) else str(number), rna)
         for number, rna in enumerate(records, 1)

@@ -1,7 +1,7 @@
 """A model and a sequence as the integers that `formulas` reads, in 0.01 kcal/mol."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -127,7 +127,7 @@ def strand_for(
     codes = np.append(_CODE[np.frombuffer(sequence.encode(), np.uint8)], BEYOND_END)
     probing = np.zeros(len(sequence), np.int64)
     if shape is not None:
-        for base, reactivity in enumerate(check_shape(values_for(shape, sequence), len(sequence))):
+        for base, reactivity in enumerate(shape_for(shape, sequence)):
             if reactivity >= 0:
                 term = model.shape_slope * math.log(reactivity + 1) + model.shape_intercept
                 probing[base] = round(100 * term)
@@ -148,6 +148,19 @@ def strand_for(
 def values_for(profile: Any, sequence: str) -> Any:
     """A profile that was read from a file is checked against the sequence, and padded to it."""
     return profile.for_sequence(sequence) if hasattr(profile, "for_sequence") else profile
+
+
+def shape_for(profile: Any, sequence: str) -> tuple[float, ...]:
+    """The reactivities of Deigan's term. Of a file's lanes, they are those of SHAPE."""
+    lane = profile.for_deigan() if hasattr(profile, "for_deigan") else profile
+    return check_shape(values_for(lane, sequence), len(sequence))
+
+
+def for_name(value: Any, name: str) -> Any:
+    """A file may hold a profile for each transcript."""
+    if isinstance(value, Mapping):
+        return {key: for_name(member, name) for key, member in value.items()}
+    return value.for_name(name) if hasattr(value, "for_name") else value
 
 
 def check_pair_energies(matrix: ArrayLike, length: int) -> NDArray[np.float64]:
