@@ -5,15 +5,17 @@ and zeros for a given alignment. A feature is the family's mean less the sequenc
 family of mere copies says nothing. The mean is over the rows that have data at both bases.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
+from assembler.evidence.insertions import as_written
 from assembler.evidence.rows import (
     GAP,
     Codes,
+    codes_at,
     decode,
     diverse_rows,
     encode,
@@ -52,25 +54,28 @@ class Family:
     weights: Floats
     data: Floats  # [member, base of the sequence]: 1 where it has data, 0 where it has none
     codes: Codes  # [row, base of the sequence], for the report
+    is_hurried: bool = False  # whether the time limit cut its alignment short
 
 
 def most_folded(length: int) -> int:
     return int(np.clip(_FOLDING_BUDGET // length**3, 3, _MOST_FOLDED))
 
 
-def aligned_family(sequence: str, rows: list[str], most: int) -> Family:
-    own = rows[number := own_row(rows, sequence)]
-    columns = np.flatnonzero(encode(own) != GAP)
-    everyone = np.array(
-        [encode(row)[columns] for row in (own, *rows[:number], *rows[number + 1 :])]
+def aligned_family(sequence: str, rows: Sequence[str], most: int) -> Family:
+    number, texts = own_row(rows, sequence), as_written(rows)
+    columns = np.flatnonzero(encode(rows[number]) != GAP)
+    everyone = codes_at(rows, columns)
+    place = {text: k for k, text in enumerate(texts)}
+    considered = [place[text] for text in spread_out([texts[number], *texts])]
+    codes, everyone = (
+        everyone[considered],
+        np.vstack([everyone[number], np.delete(everyone, number, 0)]),
     )
-    rows = spread_out([own, *rows])
-    codes = np.array([encode(row)[columns] for row in rows])
     chosen, weights, data = diverse_rows(codes, most)
     members, matches = [], []
     for k, has_data in zip(chosen, data, strict=True):
         # Where a row has no data it folds as the sequence does.
-        row = encode(rows[k])
+        row = encode(rows[considered[k]])
         row[columns] = np.where(has_data, codes[k], codes[0])
         places = (np.flatnonzero(row[columns[0] : columns[-1] + 1] != GAP) + columns[0])[
             : 3 * len(sequence)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from assembler.evidence import known_families, matrices, probing
-from assembler.evidence.related import weigh_rows
+from assembler.evidence.related import describe_rows, weigh_rows
 from assembler.evidence.rows import rows_for
 from assembler.folding.evidence import Evidence
 from energy import InputError, Model
@@ -30,7 +30,7 @@ class Kind(NamedTuple):
 def _rows(name: str, form: str, text: str) -> Kind:
     return Kind(
         form, text, partial(rows_for, name), partial(weigh_rows, name),
-        f"{name}, {{used}} of {{given}} rows".format_map, lambda _: [name], "relatives",
+        partial(describe_rows, name), lambda _: [name], "relatives",
     )  # fmt: skip
 
 

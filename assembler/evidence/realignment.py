@@ -35,8 +35,9 @@ def realigned_family(sequence: str, homologs: list[str]) -> Family:
     weights = row_weights(identities(codes, has_data(codes)))
     pairing = [_pairing(member) for member in members] if homologs else []
     bases = [np.eye(GAP)[encode(member)] for member in members]
-    matches = hints
-    for _ in range(_ROUNDS if homologs else 0):
+    matches, rounds_left = hints, _ROUNDS if homologs else 0
+    while rounds_left:
+        rounds_left -= 1
         laid = list(zip(weights, matches, pairing, bases, strict=True))
         consensus = np.sum(
             [weight * match @ pairs @ match.T for weight, match, pairs, _ in laid], 0
@@ -51,7 +52,9 @@ def realigned_family(sequence: str, homologs: list[str]) -> Family:
         if not Deadline(math.inf).remaining:
             break
     codes = _laid_codes(members, matches)
-    return Family(members, matches, weights, has_data(codes) * _sureness(matches), codes)
+    return Family(
+        members, matches, weights, has_data(codes) * _sureness(matches), codes, rounds_left > 0
+    )
 
 
 def _hint(sequence: str, homolog: str) -> Floats:

@@ -1,10 +1,12 @@
 """Which of the given homologs are related to the sequence, on which strand, and where."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from assembler.evidence.insertions import without_gaps
 from assembler.evidence.rows import MOST_CONSIDERED, encode, most_diverse, spread_out
 from energy.errors import warn
 from energy.sequence import reverse_complement
@@ -23,12 +25,13 @@ class Relatives:
     chosen: list[str]
     unrelated: int
     reversed: int
+    is_hurried: bool = False  # whether the time limit left fewer to choose from
 
 
-def find_relatives(sequence: str, homologs: list[str], most: int, seconds: float) -> Relatives:
+def find_relatives(sequence: str, homologs: Sequence[str], most: int, seconds: float) -> Relatives:
     """At most `most`, as unlike one another as they can be."""
     aligner = _aligner()
-    given = [bases for row in homologs if (bases := row.replace("-", "").strip("N"))]
+    given = [bases for row in without_gaps(homologs) if (bases := row.strip("N"))]
     candidates = [row for row in spread_out(given) if row != sequence]
     if too_long := sum(len(row) > _LONGEST_SEARCHED for row in candidates):
         warn(f"{too_long} homologs are ignored: they have more than {_LONGEST_SEARCHED:,} nt")
@@ -36,11 +39,11 @@ def find_relatives(sequence: str, homologs: list[str], most: int, seconds: float
     if not candidates:
         return Relatives([], 0, 0)
     cells = len(sequence) * sum(map(len, candidates))
-    candidates = candidates[
-        :: min(
-            MOST_CONSIDERED, int(np.ceil(cells / _CELLS_PER_SECOND / min(seconds, _MOST_SECONDS)))
-        )
-    ]
+    usual, step = (
+        min(MOST_CONSIDERED, len(candidates), int(np.ceil(cells / _CELLS_PER_SECOND / allowed)))
+        for allowed in (_MOST_SECONDS, min(seconds, _MOST_SECONDS))
+    )
+    candidates = candidates[::step]
     chance = _Chance(aligner, sequence, candidates)
     related, doubtful, turned = list[str](), list[str](), 0
     for row in candidates:
@@ -64,7 +67,7 @@ def find_relatives(sequence: str, homologs: list[str], most: int, seconds: float
         )
     if turned:
         warn(f"{turned} homologs match on the other strand, so their reverse complement is used")
-    return Relatives(_diverse(sequence, related + rescued, most), unrelated, turned)
+    return Relatives(_diverse(sequence, related + rescued, most), unrelated, turned, step > usual)
 
 
 class _Chance:

@@ -1,13 +1,14 @@
 """Checking aligned rows and homologs, and choosing a diverse few among many."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from assembler.evidence.dialects import spelt_out
+from assembler.evidence.dialects import Written, has_insertions, without_dittos
+from assembler.evidence.insertions import Unpadded, padded_if_small, without_gaps
 from energy import InputError
 from energy.errors import check_type, collecting_warnings, warn
 from energy.sequence import BASES, GAPS, clean_sequence
@@ -25,22 +26,50 @@ _ALIKE = 0.8
 _LONG_GAP = 6  # bases; a relative that lacks so many lacks the whole element
 
 
-def rows_for(name: str, rows: Any, sequence: str) -> list[str]:
-    return check_rows(name, values_for(rows, sequence))
+def rows_for(name: str, given: Any, sequence: str) -> Sequence[str]:
+    """Records that were read from a file get their gaps back."""
+    rows = values_for(given, sequence)
+    if isinstance(rows, Unpadded | str | bytes) or not isinstance(rows, Iterable):
+        return rows if isinstance(rows, Unpadded) else check_rows(name, rows)
+    rows = list(rows.values() if isinstance(rows, Mapping) else rows)
+    written = [_written(row) for row in rows]
+    if name == "alignment" and len({one.alignment for one in written if one}) > 1:
+        holding = (
+            one for one, row in zip(written, rows, strict=True) if one and row.sequence == sequence
+        )
+        if (own := next(holding, None)) is None:
+            raise InputError("the rows are of several alignments, but the sequence is in none")
+        return check_rows(
+            name, [one.text for one in written if one and one[1:] == own[1:]], own.dialect
+        )
+    texts = [one.text if one else row for one, row in zip(written, rows, strict=True)]
+    return check_rows(name, texts, next((one.dialect for one in written if one), None))
 
 
-def check_rows(name: str, rows: Any, dialect: str | None = None) -> list[str]:
-    """Return upper-case RNA with `-` for gaps, from texts, records, or names mapped to texts."""
+def _written(row: Any) -> Written | None:
+    """None too if the record's sequence has since been replaced."""
+    written: Written | None = getattr(row, "_written", None)
+    with collecting_warnings():
+        is_same = written and clean_sequence(_GAP.sub("", written.text)) == row.sequence
+    return written if is_same else None
+
+
+def check_rows(name: str, rows: Any, dialect: str | None = None) -> Sequence[str]:
+    """Return upper-case RNA with `-` for gaps, from texts or records."""
     if isinstance(rows, str | bytes) or not isinstance(rows, Iterable):
         raise InputError(f"{name} is {rows!r:.60}, but must be a list of sequences")
     texts = [
         "".join(check_type(f"row {number} of {name}", getattr(row, "sequence", row), str).split())
-        for number, row in enumerate(rows.values() if isinstance(rows, Mapping) else rows, 1)
+        for number, row in enumerate(rows, 1)
     ]
+    is_unpadded = has_insertions(name, texts, dialect)
+    texts = [text.replace(".", "") for text in texts] if is_unpadded else texts
     cleaned, notes = [], list[str]()
-    for number, text in enumerate(spelt_out(name, texts, dialect), 1):
+    for number, given in enumerate(
+        texts if is_unpadded else without_dittos(name, texts, dialect), 1
+    ):
         place = f"row {number} of {name}"
-        text = _GAP.sub("-", text).upper().replace("T", "U")
+        text = _GAP.sub("-", given).upper().replace("T", "U")
         if not _IS_CLEAN.fullmatch(text):
             try:
                 with collecting_warnings() as warnings:
@@ -49,30 +78,40 @@ def check_rows(name: str, rows: Any, dialect: str | None = None) -> list[str]:
             except InputError as error:
                 raise InputError(f"{place}: {error}") from None
             notes += [f"{place}: {warning}" for warning in warnings]
+        if is_unpadded and not given.isupper():
+            both = zip(given, text, strict=False)
+            text = "".join(new.lower() if old.islower() else new for old, new in both)
         cleaned.append(text)
     if not cleaned:
         raise InputError(f"{name} is empty, but needs at least one sequence")
     for note in notes[:1]:
         warn(note)
-    return cleaned
+    return padded_if_small(Unpadded(cleaned)) if is_unpadded else tuple(cleaned)
 
 
-def own_row(rows: list[str], sequence: str) -> int:
+def own_row(rows: Sequence[str], sequence: str) -> int:
     """The first row of an alignment that is the sequence."""
-    for number, row in enumerate(rows, 1):
+    for number, row in enumerate(() if isinstance(rows, Unpadded) else rows, 1):
         if len(row) != len(rows[0]):
             raise InputError(
                 f"row {number} of the alignment has {len(row)} "
                 f"columns and row 1 has {len(rows[0])}, "
                 "but they must be equally long; give unaligned sequences as homologs"
             )
-    for number, row in enumerate(rows):
-        if row.replace("-", "") == sequence:
+    for number, bases in enumerate(without_gaps(rows)):
+        if bases == sequence:
             return number
     raise InputError(
         f"none of the alignment's {len(rows)} rows is the sequence once its gaps are gone; "
         "add that row, or give the rows as homologs"
     )
+
+
+def codes_at(rows: Sequence[str], columns: NDArray[np.intp]) -> Codes:
+    """[row, column]"""
+    if isinstance(rows, Unpadded):
+        return np.array([encode(row) for row in rows.at(columns)])
+    return np.array([encode(row)[columns] for row in rows])
 
 
 def encode(row: str) -> Codes:

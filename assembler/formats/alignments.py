@@ -1,13 +1,14 @@
 """Files of related sequences: read with their gaps, and written as Stockholm."""
 
 import re
+from collections.abc import Sequence
 from itertools import chain, count, groupby
 from typing import NamedTuple
 
-from assembler.evidence.dialects import A2M, STOCKHOLM
+from assembler.evidence.insertions import Unpadded, as_written, without_gaps
 from assembler.evidence.rows import check_rows, own_row
-from assembler.formats.limits import Limit
-from assembler.formats.reading import entry_of, read_drafts
+from assembler.formats.limits import Limit, check_size
+from assembler.formats.reading import dialect_of, entry_of, read_drafts
 from assembler.formats.record import Record, sequence_of, structure_of
 from assembler.formats.writing import one_line
 from assembler.stockholm import Block
@@ -25,18 +26,20 @@ _WUSS = str.maketrans(OPENING[:27] + CLOSING[:27], "<" + OPENING[4:] + ">" + CLO
 
 class Alignment(NamedTuple):
     names: tuple[str, ...]
-    rows: tuple[str, ...]
+    rows: Sequence[str]
     title: str = ""  # Stockholm's ID
     reference: str = ""  # and its RF
 
     def holds(self, sequence: str) -> bool:
-        return any(row.replace("-", "") == sequence for row in self.rows)
+        return sequence in without_gaps(self.rows)
 
     def cut(self, sequence: str, part: slice) -> "Alignment":
         """The columns of some of the sequence's bases."""
-        own = self.rows[own_row(list(self.rows), sequence)]
+        own = self.rows[own_row(self.rows, sequence)]
         columns = [k for k, base in enumerate(own) if base != "-"][part]
         kept = slice(columns[0], columns[-1] + 1)
+        if isinstance(self.rows, Unpadded):
+            return self._replace(rows=self.rows.cut(kept.start, kept.stop))
         return self._replace(
             rows=tuple(row[kept] for row in self.rows), reference=self.reference[kept]
         )
@@ -60,7 +63,7 @@ class Alignments(NamedTuple):
             warn(f"{self.source}: {len(holding)} alignments hold the sequence; the first is used")
         return holding[0]
 
-    def for_sequence(self, sequence: str) -> tuple[str, ...]:
+    def for_sequence(self, sequence: str) -> Sequence[str]:
         return self.choose(sequence).rows
 
     def find(self, name: str | None) -> tuple[Alignment, int]:
@@ -84,7 +87,7 @@ class Alignments(NamedTuple):
 def read_alignment(path: FilePath) -> Alignments:
     """The rows as they stand, aligned or not."""
     source, members, size = source_name(path), [], 0
-    suffix = A2M if re.search(r"(?i)\.a[23]m(\.gz)?$", str(path)) else None
+    check_size(path, "related sequences")
     drafts = enumerate(read_drafts(path, None, _LIMIT, are_rows=True), 1)
     for _, own in groupby(drafts, lambda numbered: id(numbered[1].block)):
         names, rows = [], []
@@ -99,12 +102,13 @@ def read_alignment(path: FilePath) -> Alignments:
             rows.append(letters_of(text) or sequence_of(record))
             if (size := size + len(rows[-1])) > _MOST_BASES:
                 raise InputError(f"{source} has more than the limit of {_MOST_BASES:,} bases")
-        is_stockholm = isinstance(block, Block)
-        rows = check_rows(source, rows, STOCKHOLM if is_stockholm else suffix)
+        checked = check_rows(source, rows, dialect_of(path, block))
         # A slice of a longer alignment may leave a row empty.
-        if kept := [both for both in zip(names, rows, strict=True) if both[1].strip("-")]:
-            notes = (block.notes.get("ID", ""), block.reference) if is_stockholm else ()
-            members.append(Alignment(*zip(*kept, strict=True), *notes))  # type: ignore[arg-type]
+        if kept := [k for k, bases in enumerate(without_gaps(checked)) if bases]:
+            notes = (block.notes.get("ID", ""), block.reference) if isinstance(block, Block) else ()
+            texts = [as_written(checked)[k] for k in kept]
+            own_rows = Unpadded(texts) if isinstance(checked, Unpadded) else tuple(texts)
+            members.append(Alignment(tuple(names[k] for k in kept), own_rows, *notes))
     if not members:
         raise InputError(f"{source}: no row has a base")
     return Alignments(source, tuple(members))
@@ -117,7 +121,11 @@ def render_stockholm(
     sequence = sequence_of(record)
     alignment = alignment or Alignment((record.name,), (sequence,))
     marks = iter(str(structure_of(record)).translate(_WUSS))
-    row = alignment.rows[own_row(list(alignment.rows), sequence)]
+    row = alignment.rows[own_row(alignment.rows, sequence)]
+    if (size := len(row) * len(alignment.rows)) > _MOST_BASES:
+        raise InputError(
+            f"as Stockholm the rows take {size:,} letters, but the limit is {_MOST_BASES:,}"
+        )
     lines: dict[str, str] = {}
     for word, text in zip(map(_word, alignment.names), alignment.rows, strict=True):
         names = chain([word], (f"{word}_{k}" for k in count(2)))

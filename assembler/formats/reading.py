@@ -9,6 +9,7 @@ from functools import partial
 from itertools import combinations
 from pathlib import Path
 
+from assembler.evidence.dialects import A2M, STOCKHOLM, Written
 from assembler.formats import (
     bprna,
     clustal,
@@ -30,9 +31,11 @@ from assembler.formats.limits import NO_LIMIT, Limit, Meter
 from assembler.formats.lines import is_sequence, is_structure
 from assembler.formats.profile import as_drafts
 from assembler.formats.record import Entry, Record
+from assembler.stockholm import Block
 from energy import InputError
 from energy.errors import check_choice, collecting_warnings, warn
 from energy.files import FilePath, Line, LineError, source_name
+from energy.sequence import strip_layout
 
 # The surest signs come first. A CT header can look like a row of BPSEQ.
 INPUT_FORMATS = {
@@ -61,7 +64,7 @@ INPUT_FORMATS = {
 INPUT_FORMATS |= {"dbn": INPUT_FORMATS["fasta"]} | dict.fromkeys(
     ("csv", "tsv"), INPUT_FORMATS["table"]
 )
-_LINES_TO_SNIFF = 200
+_LINES_TO_SNIFF, _LONGEST_ROW = 200, 100_000
 
 
 def read(path: FilePath, format: str | None = None) -> Iterator[Record]:
@@ -71,7 +74,25 @@ def read(path: FilePath, format: str | None = None) -> Iterator[Record]:
     """
     if format is not None:
         check_choice("format", format, INPUT_FORMATS)
-    return (entry.require() for entry in read_entries(path, format))
+    return _records(path, format)
+
+
+def _records(path: FilePath, format: str | None) -> Iterator[Record]:
+    """Each remembers its row, so that the records of an alignment can serve as one."""
+    block, alignment = None, 0
+    for number, draft in enumerate(read_drafts(path, format, NO_LIMIT), 1):
+        record = entry_of(path, number, draft, NO_LIMIT).require()
+        block, alignment = draft.block, alignment + (draft.block is not block)
+        if draft.aligned and len(record.sequence or "") <= _LONGEST_ROW:
+            text = strip_layout("\n".join(line.text for line in draft.aligned))
+            vars(record)["_written"] = Written(text, dialect_of(path, block), alignment)
+        yield record
+
+
+def dialect_of(path: FilePath, block: object) -> str | None:
+    if isinstance(block, Block):
+        return STOCKHOLM
+    return A2M if re.search(r"(?i)\.a[23]m(\.gz)?$", str(path)) else None
 
 
 def read_entries(

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from assembler.evidence.dialects import Written
 from assembler.evidence.kinds import KINDS, check_evidence
 from assembler.folding.constraints import forced_pairs
 from energy import InputError, Structure
@@ -36,6 +37,7 @@ class Record:
     pair_prior: tuple[tuple[float, ...], ...] | None = field(default=None, repr=False)
     families: str | None = field(default=None, repr=False)
     _had_t: bool = field(default=False, repr=False, compare=False)  # which is now U
+    _written: Written | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         check_type("name", self.name, str)

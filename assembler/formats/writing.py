@@ -10,6 +10,7 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import IO, Any
 
+from assembler.evidence.insertions import Unpadded
 from assembler.formats.record import Record, data_of, sequence_of, structure_of
 from assembler.formats.tables import protect_cell
 from energy import InputError, Structure
@@ -172,7 +173,7 @@ def _cell(value: object) -> object:
 def _strict(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: _strict(member) for key, member in value.items()}
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple | Unpadded):
         return [_strict(member) for member in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else str(value)

@@ -45,9 +45,7 @@ def _cut(form: str, value: Any, part: slice, sequence: str, given: Any) -> Any:
     if form != "alignment":
         return value
     names = tuple(f"row_{k}" for k in range(1, len(value) + 1))
-    whole = (
-        given.choose(sequence) if isinstance(given, Alignments) else Alignment(names, tuple(value))
-    )
+    whole = given.choose(sequence) if isinstance(given, Alignments) else Alignment(names, value)
     return Alignments("the alignment", (whole.cut(sequence, part),))
 
 
