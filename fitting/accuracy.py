@@ -13,6 +13,7 @@ from energy.thermo.model import MODEL_NAMES, as_model
 from fitting.references import Reference, add_folder, exit_on_input_error, short_references
 from fitting.running import warm_up
 from fitting.scores import print_accuracy
+from fitting.together import print_together
 from fitting.trust import fit_trust
 
 
@@ -20,18 +21,27 @@ def main() -> None:
     parser = ArgumentParser(prog="make accuracy", description=__doc__)
     add_folder(parser)
     parser.add_argument("--models", nargs="+", default=MODEL_NAMES, metavar="NAME|FILE")
+    parser.add_argument("--only", nargs="+", choices=SECTIONS, default=list(SECTIONS))
     arguments = parser.parse_args()
-    references, models = (
-        short_references(arguments.folder),
-        {name: as_model(name) for name in arguments.models},
-    )
+    models = {name: as_model(name) for name in arguments.models}
     warm_up()
-    predictions: dict[str, list[Structure]] = {}
     with ProcessPoolExecutor() as executor:
-        for name, model in models.items():
-            predictions |= best_and_centroid(name, references, [model] * len(references), executor)
-        report("Accuracy", arguments.folder, references, predictions)
-        fit_trust(arguments.folder, models, Path("build/reliability.png"), executor)
+        for name in arguments.only:
+            SECTIONS[name](arguments.folder, models, executor)
+
+
+def _alone(folder: Path, models: dict[str, Model], executor: Executor) -> None:
+    references, predictions = short_references(folder), dict[str, list[Structure]]()
+    for name, model in models.items():
+        predictions |= best_and_centroid(name, references, [model] * len(references), executor)
+    report("Accuracy", folder, references, predictions)
+
+
+def _evidence(folder: Path, models: dict[str, Model], executor: Executor) -> None:
+    fit_trust(folder, models, Path("build/reliability.png"), executor)
+
+
+SECTIONS = {"alone": _alone, "evidence": _evidence, "together": print_together}
 
 
 def best_and_centroid(

@@ -82,10 +82,15 @@ def gather(sequence: str, model: Model, checked: Mapping[str, Any]) -> Evidence 
         )
     found = {name: weigh(checked[name], sequence, model) for name, weigh in weighers.items()}
     stories = [KINDS[name].story or name for name, one in found.items() if one.pair_energies.any()]
-    energies = sum(
-        one.pair_energies / max(1, stories.count(KINDS[name].story or name))
+    parts = {
+        name: one.pair_energies / max(1, stories.count(KINDS[name].story or name))
         for name, one in found.items()
-    )
+    }
+    energies = sum(parts.values())
+    if "families" in found and "relatives" in stories:
+        # A family's rows are relatives too. Where both speak of a pair, each gets half a vote.
+        related = sum(part for name, part in parts.items() if KINDS[name].story == "relatives")
+        energies -= (related != 0) * (parts["families"] != 0) * (related + parts["families"]) / 2
 
     def first(part: str) -> Any:
         return next(
