@@ -11,8 +11,9 @@ from assembler.formats.writing import format_of
 from assembler.pictures.canvas import PICTURE_FORMATS
 from assembler.request import OPTIONS, Request, check_request
 from assembler.running.arguments import flag, given
-from assembler.running.evidence_files import read_evidence
+from assembler.running.evidence_files import libraries_of, read_evidence
 from assembler.running.inputs import Input
+from assembler.running.outputs import check_not_input
 from energy import InputError, Model
 from energy.thermo.model import FIELDS, MODEL_NAMES, as_model
 from energy.thermo.vienna import DEFAULT_SALT, PARAMETER_SETS
@@ -130,6 +131,10 @@ def request_from(
     arguments: Namespace, source: Input | None = None, *, ensemble: bool = False
 ) -> Request:
     """All is checked before any record is folded."""
+    if written := given(arguments, ("output", "plot")).values():
+        libraries = libraries_of(arguments, source)
+        for path in written:
+            check_not_input(path, libraries)
     keywords = given(arguments, (*OPTIONS, "knot", "constraint")) | {"model": model_from(arguments)}
     return check_request(
         keywords | (read_evidence(arguments, source) if source else {}), ensemble=ensemble

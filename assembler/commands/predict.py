@@ -23,7 +23,7 @@ from assembler.reports.summary import verdict
 from assembler.reports.tables import ROW_FORMATS, Table
 from assembler.request import Request
 from assembler.running.arguments import given, refuse
-from assembler.running.evidence_files import row_as_input, with_reagent
+from assembler.running.evidence_files import row_as_input, with_pinned_libraries, with_reagent
 from assembler.running.inputs import MANY, Input, open_input, typed_sequence
 from assembler.running.messages import progress, say
 from assembler.running.parts import part_of
@@ -153,7 +153,7 @@ def run(arguments: Namespace) -> bool:
             _fold, request, replace(report, table=output.table), arguments.plot, source.is_single
         )
         serve(
-            _constrained(with_reagent(source, arguments.reagent), arguments),
+            _constrained(with_reagent(with_pinned_libraries(source), arguments.reagent), arguments),
             job,
             output,
             executor,

@@ -11,7 +11,7 @@ from assembler.evidence.related import energies_of
 from assembler.evidence.rows import GAP, Codes, diverse_rows, encode
 from assembler.folding.constraints import possible_pairs
 from assembler.folding.evidence import Evidence
-from assembler.library.index import open_library
+from assembler.library.index import Pinned, open_library, pin
 from assembler.library.search import Library, Match
 from assembler.library.seeds import Columns
 from energy import InputError, Model
@@ -43,17 +43,15 @@ class Recognised(NamedTuple):
 def check_path(path: Any, _: str = "") -> str:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"families is {path!r:.60}, but must be the path of a Stockholm file")
-    return os.fsdecode(os.path.expanduser(path))
+    return path if isinstance(path, Pinned) else os.fsdecode(os.path.expanduser(path))
 
 
 def prepare(path: Any) -> str:
-    """Build the index once, before any worker needs it."""
-    open_library(whole := os.path.abspath(check_path(path)))
-    return whole
+    return pin(check_path(path))
 
 
 def weigh_families(path: str, sequence: str, model: Model) -> Evidence:
-    library = open_library(os.path.abspath(path))
+    library = open_library(path)
     found = recognise(sequence, library)
     if not found.sources["matches"] and (turned := library.matches(reverse_complement(sequence))):
         found.sources["reverse_complement"] = [library.names[one.key][1] for one in turned]

@@ -1,13 +1,16 @@
 """One named RNA, as files hold it."""
 
-from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from assembler.evidence.dialects import Written
 from assembler.evidence.kinds import KINDS, check_evidence
+from assembler.evidence.known_families import prepare
 from assembler.folding.constraints import forced_pairs
 from energy import InputError, Structure
 from energy.errors import check_type
@@ -85,6 +88,25 @@ class Entry:
         if self.record is None:
             raise InputError(self.error)
         return self.record
+
+
+def library_pinner() -> Callable[[Any], Any]:
+    """Gives the records of one run that name a library the content that the first one met."""
+    pin_once = cache(prepare)
+
+    def pinned(record: Any) -> Any:
+        path = (
+            record.get("families")
+            if isinstance(record, dict)
+            else getattr(record, "families", None)
+        )
+        with suppress(InputError):  # the record will fail in its place
+            if isinstance(path, str):
+                change: dict[str, Any] = {"families": pin_once(path)}
+                return record | change if isinstance(record, dict) else replace(record, **change)
+        return record
+
+    return pinned
 
 
 def sequence_of(record: Record) -> str:

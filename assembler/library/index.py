@@ -8,6 +8,7 @@ import atexit
 import hashlib
 import json
 import os
+import secrets
 import shutil
 import sys
 import tempfile
@@ -31,35 +32,67 @@ from assembler.library.seeds import Columns, build, check_library, name_of, read
 from assembler.stockholm import Block
 from energy import InputError
 from energy.errors import warn
+from energy.files import WriteError
 
 _VERSION = 1  # of what `build` makes
 _MOST_WARNINGS, _IN_FLIGHT, _ABANDONED_SECONDS = 10, 64, 86_400
+_ADVICE = "set XDG_CACHE_HOME to a folder of your own, with room"
 _LOCK = threading.Lock()
+
+
+class Pinned(str):
+    """The path of a library, with the content that it had when a run began."""
+
+    digest: str
+
+
+def pin(path: str) -> Pinned:
+    """Build the index once, before any worker needs it."""
+    if isinstance(path, Pinned):
+        return path
+    pinned = Pinned(os.path.abspath(path))
+    pinned.digest = digest_of(pinned)
+    open_library(pinned)
+    return pinned
 
 
 def open_library(path: str) -> Library:
     """A process keeps it while the file stays as it is. No time limit counts this."""
     start, before = time.monotonic(), Compilation.seconds
-    status = os.stat(path) if os.path.isfile(path) else None
     with _LOCK:
-        library = _open(path, status and (status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+        digest = path.digest if isinstance(path, Pinned) else digest_of(path)
+        library = _open(os.path.abspath(path), digest)
     Compilation.seconds = max(Compilation.seconds, before + time.monotonic() - start)
     return library
 
 
-@lru_cache(maxsize=2)
-def _open(path: str, _: object) -> Library:
+def digest_of(path: str) -> str:
+    """The SHA-256 of the file."""
+    return _digest(os.path.abspath(path), _signature(path))
+
+
+def _signature(path: str) -> tuple[int, ...] | None:
+    status = os.stat(path) if os.path.isfile(path) else None
+    return status and (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+
+
+@lru_cache(maxsize=8)
+def _digest(path: str, _: object) -> str:
     try:
         check_library(path)
         with open(path, "rb") as stream:
-            digest = hashlib.file_digest(stream, "sha256").hexdigest()[:32]
+            return hashlib.file_digest(stream, "sha256").hexdigest()
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+@lru_cache(maxsize=2)
+def _open(path: str, digest: str) -> Library:
     import pyhmmer
 
-    folder = cache_home() / "families" / f"{digest}-{_VERSION}-{pyhmmer.__version__}"
+    folder = cache_home() / "families" / f"{digest[:32]}-{_VERSION}-{pyhmmer.__version__}"
     if (contents := _contents(folder)) is None:
-        folder, contents = _install(path, folder)
+        folder, contents = _install_anywhere(path, digest, folder)
     for note in contents["skipped"][:_MOST_WARNINGS]:
         warn(f"{path}, {note}")
     if len(contents["skipped"]) > _MOST_WARNINGS:
@@ -101,20 +134,34 @@ def _checksums(folder: Path) -> bytes:
     return json.dumps(sums).encode()
 
 
-def _install(path: str, folder: Path) -> tuple[Path, dict[str, Any]]:
+def _install_anywhere(path: str, digest: str, folder: Path) -> tuple[Path, dict[str, Any]]:
     try:
-        folder.parent.mkdir(parents=True, exist_ok=True)
-        draft = Path(tempfile.mkdtemp(".draft", dir=folder.parent))
+        return folder, _install(path, digest, folder)
     except OSError as error:
-        warn(f"cannot write {folder.parent} ({error.strerror}), so every run indexes {path} anew")
+        reason = error.strerror or error
+        warn(f"cannot write {folder} ({reason}), so every run indexes {path} anew; {_ADVICE}")
+    try:
         atexit.register(shutil.rmtree, home := tempfile.mkdtemp(), ignore_errors=True)
-        return _install(path, Path(home, folder.name))
+        return Path(home, folder.name), _install(path, digest, Path(home, folder.name))
+    except OSError as error:
+        raise WriteError(
+            f"the index of {path} cannot be written, neither to {folder.parent} nor to a "
+            f"temporary folder: {error.strerror or error}; {_ADVICE}"
+        ) from None
+
+
+def _install(path: str, digest: str, folder: Path) -> dict[str, Any]:
+    # Unlike a temporary folder, this one can be read by the other users of a shared cache.
+    (draft := folder.with_name(f"{secrets.token_hex(8)}.draft")).mkdir(parents=True)
     for old in folder.parent.glob("*.draft"):
         with suppress(OSError):
             if time.time() - old.stat().st_mtime > _ABANDONED_SECONDS:
                 shutil.rmtree(old)
     try:
-        contents = _write(path, draft)
+        signature = _signature(path)
+        contents = _write(path, draft) if digest_of(path) == digest else None
+        if contents is None or _signature(path) != signature:
+            raise InputError(f"{path} was changed while it was in use; run the call again")
         if _contents(folder) is None:  # else another run was quicker
             shutil.rmtree(folder, ignore_errors=True)
             try:
@@ -124,7 +171,7 @@ def _install(path: str, folder: Path) -> tuple[Path, dict[str, Any]]:
                     raise
     finally:
         shutil.rmtree(draft, ignore_errors=True)
-    return folder, contents
+    return contents
 
 
 def _write(path: str, folder: Path) -> dict[str, Any]:

@@ -3,10 +3,13 @@
 import os
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from assembler.evidence.kinds import KINDS
+from assembler.evidence.known_families import check_path
 from assembler.evidence.probing import check_reagent
 from assembler.formats.alignments import read_alignment
 from assembler.formats.matrices import PairTable, read_pair_table
@@ -16,11 +19,13 @@ from assembler.formats.reactivities import (
     read_profile,
     warn_unless_normalised,
 )
-from assembler.formats.record import Entry, Record, sequence_of
+from assembler.formats.record import Entry, Record, library_pinner, sequence_of
+from assembler.formats.tables import recognises_json
 from assembler.running.arguments import given, refuse
 from assembler.running.inputs import Input
 from energy import InputError
 from energy.errors import collecting_warnings, warn
+from energy.files import text_lines
 
 
 def read_evidence(arguments: Namespace, source: Input) -> dict[str, Any]:
@@ -77,6 +82,25 @@ def with_reagent(entries: Iterable[Entry], reagent: str | None) -> Iterator[Entr
             )
             warn_unless_normalised(entry.place, record.shape)
         yield entry
+
+
+def with_pinned_libraries(entries: Iterable[Entry]) -> Iterator[Entry]:
+    pinned = library_pinner()
+    return (replace(entry, record=pinned(entry.record)) for entry in entries)
+
+
+def libraries_of(arguments: Namespace, source: Input | None = None) -> list[str]:
+    """The files that --families and the records name."""
+    named = dict.fromkeys(given(arguments, ["families"]).values())
+    with collecting_warnings(), suppress(InputError):  # reading the records reports these
+        if source and source.is_regular_file and _mentions_families(source.source):
+            named |= {entry.record.families: None for entry in source.again() if entry.record}
+    return [check_path(path) for path in named if path]
+
+
+def _mentions_families(path: str) -> bool:
+    head = list(islice(text_lines(path, 1000), 20))
+    return recognises_json(head) and any('"families"' in line for line in text_lines(path))
 
 
 def evidence_files(arguments: Namespace) -> dict[str, list[str]]:

@@ -18,11 +18,11 @@ from assembler.evidence.kinds import KINDS
 from assembler.formats.record import data_of
 from assembler.request import Request
 from assembler.running.arguments import given
-from assembler.running.evidence_files import evidence_files, with_reagent
+from assembler.running.evidence_files import evidence_files, libraries_of, with_reagent
 from assembler.running.inputs import Input
 from assembler.running.old_fingerprint import old_weights
 from energy import InputError
-from energy.errors import collecting_warnings
+from energy.errors import collecting_warnings, warn
 from energy.thermo.model import FIELDS, spell_model
 
 _WITHOUT_EFFECT = {"call", "run", "formats", "input", "output", "resume", "jobs", "scheduler"}
@@ -40,10 +40,12 @@ class Fingerprint:
         terms = spell_model(model, tuple(name for name in FIELDS if name != "evidence"))
         typed = self.source.source if self.source.is_typed else None
         call = json.dumps([self._flags, terms, model._source, self._files, typed], sort_keys=True)
-        return f"{hashlib.sha256(call.encode()).hexdigest()} {json.dumps(dict(model.evidence))}"
+        apart = dict(model.evidence) | {"libraries": self._libraries}
+        return f"{hashlib.sha256(call.encode()).hexdigest()} {json.dumps(apart)}"
 
     def check(self, recorded: str, partial: Path, finished: int) -> None:
         call, _, weights = recorded.partition(" ")
+        then: dict[str, Any] | None
         if not weights:
             then = old_weights(call, self._flags, self._files, self.request, self.source, partial)
         else:
@@ -51,6 +53,13 @@ class Fingerprint:
         if then is None:
             raise InputError(
                 f"{partial} was made from other input or options; use the same ones, or delete it"
+            )
+        if "libraries" not in then and len(self._libraries) > len(self._files.get("families", ())):
+            warn(f"{partial} does not say which library it used; it is taken to be unchanged")
+        if then.get("libraries", self._libraries) != self._libraries:
+            raise InputError(
+                f"{partial} was made with a library of families that has since changed; "
+                "put the old one back, or delete it"
             )
         now = dict(self.request.options.model.evidence)
         changed = [name for name in now if then.get(name) != now[name]]
@@ -75,6 +84,12 @@ class Fingerprint:
             name: [_digest(path) for path in paths if Path(path).is_file()]
             for name, paths in named.items()
         }
+
+    @cached_property
+    def _libraries(self) -> list[str]:
+        """Apart from the hash, since the journals of release 0.3 left some of them out of it."""
+        paths = libraries_of(self.arguments, self.source)
+        return [_digest(path) for path in paths if Path(path).is_file()]
 
     def _weights_used(self, finished: int) -> set[str]:
         data = [self.request.data]

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from assembler.folding.results import Ensemble, Prediction
-from assembler.formats.record import DATA_FIELDS, Record
+from assembler.formats.record import DATA_FIELDS, Record, library_pinner
 from assembler.formats.tables import find_header
 from assembler.formats.writing import table_row
 from assembler.request import Request, check_request
@@ -54,9 +54,11 @@ def predict_many(
             f"records is {records!r:.60}, but must be a list or other iterable of records"
         )
     fold = partial(_fold, check_request(options, ensemble=ensemble))
+    pinned = library_pinner()
+    tasks = ((name, pinned(rna)) for name, rna in _named(records))
     return (
         Outcome(name, result, error)
-        for (name, _), result, error in map_in_order(fold, _named(records), executor)
+        for (name, _), result, error in map_in_order(fold, tasks, executor)
     )
 
 
