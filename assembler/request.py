@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from assembler.evidence.kinds import KINDS, check_evidence, gather
+from assembler.folding.constraints import FreeBeyond
 from assembler.folding.deadline import Deadline, one_limit
 from assembler.folding.problem import (
     EXACT,
@@ -44,14 +45,20 @@ class Request:
                     f"{name} is given both by the record and as an option, but only one can apply"
                 )
             own[name] = {**own[name], **self.data[name]}
-        return dict(for_name(self.data | own, record.name))
+        data: dict[str, Any] = for_name(self.data | own, record.name)
+        if isinstance(marks := data.get("constraint"), FreeBeyond):
+            data["constraint"] = marks.for_length(len(sequence_of(record)))
+        return data
 
     def problem(self, rna: Record | str) -> Problem:
         sequence, data = (
             (sequence_of(rna), self.data_for(rna)) if isinstance(rna, Record) else (rna, self.data)
         )
         problem = check_problem(sequence, self.options, data.get("constraint"))
-        problem = replace(problem, had_t=rna._had_t if isinstance(rna, Record) else has_t(rna))
+        if isinstance(rna, Record):
+            problem = replace(problem, had_t=rna._had_t, is_circular=rna._is_circular)
+        else:
+            problem = replace(problem, had_t=has_t(rna))
         if not (checked := check_evidence(problem.sequence, data)):
             return problem
         with one_limit(problem.time_limit / 2):

@@ -14,8 +14,13 @@ _LAYOUT = re.compile(r"[\s0-9\u200b\ufeff]+")
 _FOREIGN = re.compile(f"[^{BASES}T{AMBIGUOUS}]", re.IGNORECASE | re.ASCII)
 _NUMBER = re.compile("[0-9]+")
 _NAMED_BASE = re.compile(r"[(\[][\w'′]{1,10}[)\]]|(?:ac|hm|mo|m|s)\d{1,2}[ACGUΨψY]")
+_TWO_PIECES = re.compile(r"\s*[A-Za-z]{15,}[ \t][A-Za-z]{15,}\s*")
+_PREFIXED, _ALL_RIBO = re.compile("[rdmf][ACGUT]"), re.compile("(?:r[ACGUT]){4,}", re.IGNORECASE)
+_MAY_HAVE_PREFIXES = re.compile(r"[rdmf][ACGUT]|\A\s*(?i:r[ACGUT])")
+_QUADRUPLEX = re.compile("(?<!G)(?:G{3,}[A-Z]{1,7}){3}G{3,}")
 _STAND_INS = {
     "Ψ": ("U", "pseudouridine, which pairs like it"),
+    "P": ("U", "pseudouridine as DSSR writes it, which pairs like U"),
     "X": ("N", "an unknown base"),
     "I": ("N", "inosine, for which the model has no energies; write G to let it pair"),
 }
@@ -56,7 +61,9 @@ def has_t(text: str) -> bool:
 
 def letters_of(text: str) -> str:
     """Like `strip_layout`, but refuse digits and names that stand for bases."""
-    text = _END_LABELS.sub("", text)
+    text = _without_prefixes(_END_LABELS.sub("", text))
+    if _TWO_PIECES.fullmatch(text):
+        warn("a blank parts the sequence in two, but it is read as one strand; two strands take &")
     if named := _NAMED_BASE.search(text):
         position = len(_LAYOUT.sub("", text[: named.start()])) + 1
         raise InputError(
@@ -72,6 +79,24 @@ def letters_of(text: str) -> str:
                 f"but a digit may only number a line; {_WRITE_PARENT}"
             )
     return _LAYOUT.sub("", text)
+
+
+def _without_prefixes(text: str) -> str:
+    """On an order sheet a small letter gives each base's sugar. r, d and m are IUPAC codes too."""
+    if not _MAY_HAVE_PREFIXES.search(text):
+        return text
+    letters = _LAYOUT.sub("", text)
+    if _ALL_RIBO.fullmatch(letters):
+        warn("each base has an r before it, which is read as an order sheet's prefix for RNA")
+        return letters[1::2]
+    found = _PREFIXED.findall(letters)
+    if len(found) > 1 and len(found) == sum(map(str.islower, letters)):
+        odd = next((one for one in found if one[0] != "r"), found[0])
+        raise InputError(
+            f"{odd!r} looks like a base with an order sheet's prefix, but only an r before every "
+            "base is read; write one capital letter a base"
+        )
+    return text
 
 
 def _counts_bases(text: str, number: re.Match[str], before: int) -> bool:
@@ -100,6 +125,12 @@ def warn_if_ambiguous(sequence: str) -> None:
             f"ambiguous bases stay unpaired: {count} in all, "
             f"the first {first.group()!r} at position {first.start() + 1}"
         )
+
+
+def quadruplex_in(sequence: str) -> tuple[int, int] | None:
+    """The first four runs of three or more G with loops of 1 to 7 bases, as in a slice."""
+    found = _QUADRUPLEX.search(sequence)
+    return found.span() if found else None
 
 
 def reverse_complement(sequence: str) -> str:

@@ -6,11 +6,12 @@ from difflib import get_close_matches
 from typing import Any
 
 from assembler.running.messages import say
+from energy.thermo.model import not_modelled
 
 _FROM_VIENNARNA = {
     ("-T", "--temp"): "use --temperature",
     ("--noLP",): "lone pairs are never formed, so leave it out",
-    ("--circ", "-c"): "circular RNA is not offered; only a linear strand can be folded",
+    ("-c",): not_modelled("circular"),
     ("--motif",): "ligands are not offered; --constraint can force the pairs of a bound pocket",
     ("--maxBPspan",): "use --max-span",
     ("-P", "--paramFile"): "use --parameters",
@@ -30,10 +31,10 @@ class Parser(argparse.ArgumentParser):
             near = [name for name in known if name.startswith(spelt)] or get_close_matches(
                 spelt, known, 1
             )
-            advice = f"did you mean {near[0]}?" if near else "--help lists them"
+            advice: str | None = f"did you mean {near[0]}?" if near else "--help lists them"
             for names, instead in _FROM_VIENNARNA.items():
                 advice = instead if re.sub(r"(?<=^-T)[\d.]+$", "", flag) in names else advice
-            self.error(f"{flag} is no option; {advice}")
+            self.error(f"{flag} is no option; {not_modelled(flag) or advice}")
         return found, others
 
 

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from assembler.folding.problem import Problem
 from energy import Model
+from energy.sequence import quadruplex_in
 from energy.thermo.tables import Floats
 
 HEAT = 2.0  # what survives this many kT is more often real
@@ -125,6 +126,8 @@ def caveats(problem: Problem, *, is_sampled: bool, is_whole: bool) -> list[str]:
         f"it was fitted for the {_nearest(model)} model as shipped, at 37 °C": model.name
         == "custom",
         "the weights are sampled by Monte Carlo": is_sampled,
+        "the RNA is circular, but was folded as linear": problem.is_circular,
+        "the RNA may form a quadruplex, which the model lacks": quadruplex_in(problem.sequence),
         "the ensemble has not converged": not is_whole,
         f"it was checked only up to {_LONG} nt": len(problem.sequence) > _LONG,
         "it takes the constraint or the cap on the genus as true": problem.constraint

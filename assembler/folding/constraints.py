@@ -24,6 +24,17 @@ class Pairing(NamedTuple):
     forced_partner: Integers  # [b], or −1
 
 
+class FreeBeyond(str):
+    """Marks that were given by position, so that they end at the last base named."""
+
+    def for_length(self, length: int) -> str:
+        if len(self) > length:
+            raise InputError(
+                f"the constraint names position {len(self)}, but the sequence has {length} bases"
+            )
+        return self.ljust(length, ".")
+
+
 def possible_pairs(codes: NDArray[np.signedinteger]) -> NDArray[np.bool_]:
     """[i, j] with i < j: whether the bases match, and are far enough apart for a hairpin."""
     return np.asarray(np.triu((PAIR_TYPE != OTHER_PAIR)[codes][:, codes], MIN_HAIRPIN + 1))

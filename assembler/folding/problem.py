@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from assembler.folding.constraints import forced_pairs
 from assembler.folding.evidence import Evidence
 from energy import Evaluation, InputError, Model, Structure, classify
-from energy.errors import check_choice, check_integer, check_number
-from energy.sequence import clean_sequence, warn_if_ambiguous
+from energy.errors import check_choice, check_integer, check_number, warn
+from energy.sequence import clean_sequence, quadruplex_in, warn_if_ambiguous
 from energy.structures.structure import partners
 from energy.thermo.evaluation import score_structure
 from energy.thermo.model import ModelLike, as_model
@@ -40,6 +40,7 @@ class Problem(Options):
     evidence: Evidence | None = None
     may_sample: bool = False  # whether Monte Carlo takes over from a search that is too hard
     had_t: bool = False
+    is_circular: bool = False  # as its file says; it is folded as if linear
 
     @property
     def pair_energies(self) -> Floats | None:
@@ -94,6 +95,16 @@ def check_problem(sequence: str, options: Options, constraint: str | None = None
         raise InputError(f"window is {options.window}, but the monte-carlo method has no window")
     if constraint is not None:
         forced_pairs(constraint, len(sequence))
+        if "<" in constraint and not set(constraint) & set("([{"):
+            warn(
+                "< and > in the constraint are read as brackets that pair with each other; to "
+                "ViennaRNA they mean paired downstream and upstream, for which | comes nearest"
+            )
+    if span := quadruplex_in(sequence):
+        warn(
+            f"bases {span[0] + 1}-{span[1]} hold four runs of G, and may form a quadruplex, "
+            "which the model lacks"
+        )
     warn_if_ambiguous(sequence)
     return Problem(
         **vars(replace(options, method=method)),

@@ -11,7 +11,7 @@ from assembler.formats.drafts import (
     name_in_title,
     ungapped_record,
 )
-from assembler.formats.record import Record
+from assembler.formats.record import Record, as_circular
 from energy import Structure
 from energy.files import Line, LineError, Lines
 
@@ -32,6 +32,8 @@ class _Table:
     )  # line, index, base, partner
     fault: Line | None = None
     unlinked: list[int] = field(default_factory=list)  # rows with 0 for the base before or after
+    before_first: str = ""
+    after_last: str = ""
 
     def drafts(self) -> Iterator[Draft]:
         if self.rows or self.announced is not None:
@@ -69,7 +71,10 @@ class _Table:
                     f"but base {partner} pairs with {back or 'none'}",
                 )
         pairs = [(index - 1, partner - 1) for _, index, _, partner in rows if index < partner]
-        return ungapped_record(name, "".join(row[2] for row in rows), Structure(len(rows), pairs))
+        bases = "".join(row[2] for row in rows)
+        record = ungapped_record(name, bases, Structure(len(rows), pairs))
+        is_ring = len(rows) > 2 and (self.before_first == str(len(rows)) or self.after_last == "1")
+        return as_circular(record) if is_ring else record
 
     def _check_one_strand(self) -> None:
         breaks = [index for index in self.unlinked if 0 < index < len(self.rows)]
@@ -107,6 +112,7 @@ def parse_ct(lines: Lines) -> Iterator[Draft]:
                 table = _Table()
             table.rows.append((line.number, int(row[1]), row[2], int(row[3])))
             before, after = line.text.split()[2:4]
+            table.before_first, table.after_last = table.before_first or before, after
             table.unlinked += [int(row[1]) - 1] * (before == "0") + [int(row[1])] * (after == "0")
         elif header and not is_full and _BROKEN_ROW.fullmatch(line.text) and table.rows:
             table.fault = table.fault or line

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from assembler.formats.drafts import Draft, refused
-from assembler.formats.record import Record
+from assembler.formats.record import Record, as_circular
 from energy import InputError
 from energy.files import Lines
 
@@ -25,18 +25,20 @@ def recognises(format: str, head: list[str]) -> bool:
 
 
 def parse(format: str, lines: Lines) -> Iterator[Draft]:
-    start, name, announced, version = 0, "", 0, ""
+    start, name, announced, version, is_ring = 0, "", 0, "", False
     bases: list[str] | None = None
     for number, text in lines:
         if first := _FIRST_LINE[format].match(text):
             if start:
                 yield refused(start, name, "the entry is cut short: a whole one ends with //")
             start, name, announced, bases = number, first[1], int(first[2] or 0), None
+            is_ring = re.search(r"(?i)\bcircular\b", text[first.end(1) :]) is not None
             version = f"{name}.{own[1]}" if (own := re.search(r"; SV (\d+);", text)) else ""
         elif own := re.match(r"(?:VERSION|SV)\s+(\S+)", text):
             version = own[1]
         elif start and text.strip() == "//":
-            yield Draft(start, name, partial(_build, format, bases, announced), version=version)
+            build = partial(_build, format, bases, announced, is_ring)
+            yield Draft(start, name, build, version=version)
             start = 0
         elif start and text.startswith(_BEFORE_BASES[format]):
             bases = []
@@ -46,10 +48,12 @@ def parse(format: str, lines: Lines) -> Iterator[Draft]:
         yield refused(start, name, "the entry is cut short: a whole one ends with //")
 
 
-def _build(format: str, bases: list[str] | None, announced: int, name: str) -> Record:
+def _build(
+    format: str, bases: list[str] | None, announced: int, is_ring: bool, name: str
+) -> Record:
     if not bases:
         raise InputError(f"the entry has no bases below {_BEFORE_BASES[format].strip()}")
     record = Record(name, "\n".join(bases))
     if announced not in (0, length := len(record.sequence or "")):
         raise InputError(f"the entry announces {announced} bases, but {length} follow")
-    return record
+    return as_circular(record) if is_ring else record

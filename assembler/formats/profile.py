@@ -88,8 +88,8 @@ class Reactivities(Sequence[float]):
             return self
         if not self.sequence:
             raise InputError(
-                f"{self.source} has {len(self.others) + 1} profiles without bases, but the sequence "
-                f"needs a name that only one of them has; the first is {self.name!r}"
+                f"{self.source} has {len(self.others) + 1} profiles without bases, but the "
+                f"sequence needs a name that only one of them has; the first is {self.name!r}"
             )
         fitting = [one for one in (self, *self.others) if one.sequence == sequence]
         if not fitting:

@@ -13,7 +13,7 @@ from assembler.evidence.kinds import KINDS, check_evidence
 from assembler.evidence.known_families import prepare
 from assembler.folding.constraints import forced_pairs
 from energy import InputError, Structure
-from energy.errors import check_type
+from energy.errors import check_type, warn
 from energy.sequence import clean_sequence, has_t
 from energy.structures.structure import as_structure
 from energy.thermo.tables import for_name
@@ -40,6 +40,7 @@ class Record:
     pair_prior: tuple[tuple[float, ...], ...] | None = field(default=None, repr=False)
     families: str | None = field(default=None, repr=False)
     _had_t: bool = field(default=False, repr=False, compare=False)  # which is now U
+    _is_circular: bool = field(default=False, repr=False, compare=False)
     _written: Written | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -88,6 +89,11 @@ class Entry:
         if self.record is None:
             raise InputError(self.error)
         return self.record
+
+
+def as_circular(record: Record) -> Record:
+    warn("it is circular, but the model has only linear strands, so it is opened before base 1")
+    return replace(record, _is_circular=True)
 
 
 def library_pinner() -> Callable[[Any], Any]:

@@ -14,6 +14,7 @@ import numpy as np
 
 from assembler.api import predict
 from energy import Structure, evaluate
+from energy.errors import collecting_warnings
 from energy.sequence import BASES
 from energy.structures import diagram
 from energy.thermo.tables import OTHER_PAIR, PAIR_TYPE, Floats
@@ -25,7 +26,8 @@ _GC_RANGE = 0.2, 0.75  # beyond what was fitted, the law is not extrapolated
 
 def knot_features(sequence: str, structure: Structure) -> Floats:
     """Of a knot on its own span, with whatever lies inside it."""
-    nested = predict(sequence, method="exact", max_genus=0).energy
+    with collecting_warnings():  # they are about a piece that the user did not ask for
+        nested = predict(sequence, method="exact", max_genus=0).energy
     energy, length = evaluate(sequence, structure).total, len(sequence)
     knot = diagram.components(structure.pairs)[0]
     bands = diagram.bands(knot)

@@ -4,6 +4,7 @@ import dataclasses
 import json
 import math
 import os
+import re
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -43,6 +44,12 @@ _RANGES: dict[str, tuple[float, float]] = {
     "salt": (0.001, 5),
     "shape_slope": (-20, 20),
     "shape_intercept": (-20, 20),
+}
+
+_NOT_MODELLED = {
+    "magnesium.*|mg(cl|conc.*)?|divalent.*": "Mg²⁺ is not modelled; salt sets only monovalent ions",
+    "circ(ular|le)?(rna)?": "circular RNA is not offered; only linear strands can be folded",
+    "g?quad(ruplex(es)?)?": "the model has no G-quadruplex",
 }
 
 _DEFAULT = tomllib.loads((MODELS / f"{MODEL_NAMES[0]}.toml").read_text("utf-8"))
@@ -153,6 +160,8 @@ class Model:
         `evidence` changes only the weights that it names. An empty one resets them all.
         """
         for name in changes:
+            if lacking := not_modelled(name):
+                raise InputError(f"{name} is no field of a model; {lacking}")
             check_choice("a model's field", name, FIELDS)
         # Shipped weights follow the corrections, as they do in a file that has none.
         if dict(self.evidence) == shipped_weights(is_trained=bool(self.corrections)):
@@ -195,10 +204,19 @@ class _ModelKeyword(InputError, TypeError):
 
 
 def refuse_model_fields(keywords: Iterable[str]) -> None:
-    for name in (name for name in keywords if name in FIELDS):
-        raise _ModelKeyword(
-            f"{name} is no keyword here, but a field of Model: pass model=Model({name}=...)"
-        )
+    for name in keywords:
+        if name in FIELDS:
+            raise _ModelKeyword(
+                f"{name} is no keyword here, but a field of Model: pass model=Model({name}=...)"
+            )
+        if lacking := not_modelled(name):
+            raise _ModelKeyword(f"{name} is no keyword; {lacking}")
+
+
+def not_modelled(name: str) -> str | None:
+    """The answer to an option that other programs have, and that the model cannot have."""
+    key = re.sub("[^a-z]", "", name.lower())
+    return next((why for names, why in _NOT_MODELLED.items() if re.fullmatch(names, key)), None)
 
 
 def takes_a_model(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
