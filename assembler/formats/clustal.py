@@ -29,7 +29,7 @@ def parse(lines: Lines) -> Iterator[Draft]:
         if _HEADER.match(text):
             yield from _drafts(rows)
             rows = defaultdict(list)
-        elif not text.strip(" \t*:.") or is_comment(text):
+        elif not text.strip(" \t*:./") or is_comment(text):
             continue
         elif row := _ROW.fullmatch(text):
             rows[row[1]].append(Line(number, row[2]))

@@ -20,6 +20,7 @@ from assembler.formats.drafts import (
 )
 from assembler.formats.lines import (
     LOCARNA_LINE,
+    NUCLEOTIDES,
     ONLY_MARKS,
     is_constraint,
     is_lettered_structure,
@@ -51,6 +52,7 @@ class _Block:
     columns: int = 0  # of the sequence so far
     marks: int = 0  # of the structure so far
     follows: bool = False  # whether it is a further structure under the last one
+    is_inverted: bool = False  # whether its sequence stands below its structure
 
     def add_sequence(self, line: Line) -> None:
         self.sequence.append(line)
@@ -230,8 +232,14 @@ def _parse_blocks(lines: Lines, *, wrapped: bool, are_rows: bool = False) -> Ite
             if (name := name_in_comment(text)) and not (block.is_titled and not block.structure):
                 yield from block.whole()
                 block = _Block(line.number, name)
+        elif _lies_below_structure(text, block):
+            block.add_sequence(line)
+            block.is_inverted = True
         elif _starts_marks(text, block):
-            if block.structure and block.marks >= block.columns:
+            if block.is_inverted:
+                yield from block.whole()
+                block = _Block(line.number)
+            elif block.structure and block.marks >= block.columns:
                 # Another structure of the same sequence, or the next of a bare list.
                 yield from block.whole()
                 name = block.name if block.sequence else ""
@@ -255,6 +263,12 @@ def _parse_blocks(lines: Lines, *, wrapped: bool, are_rows: bool = False) -> Ite
             else:
                 block.add_sequence(line)
     yield from block.whole()
+
+
+def _lies_below_structure(text: str, block: _Block) -> bool:
+    """As Rosetta writes a sequence, and RNAinverse a template."""
+    is_open = bool(block.structure) and not block.sequence and len(text) == block.marks
+    return is_open and set(text.upper()) <= NUCLEOTIDES | {"&"}
 
 
 def _fits_structure(text: str, block: _Block) -> bool:

@@ -10,6 +10,15 @@ _FOREIGN = {
     "NEXUS": (r"#NEXUS", _AS_FASTA),
     "MSF": (r"(?s)PileUp|!!.._MULTIPLE|.{0,200}\sMSF:", _AS_FASTA),
     "PIR": (r">[A-Z][A-Z1];", _AS_FASTA),
+    "MAF": (r"##maf|(track .*\n)?a( score=.*)?\ns \S+ +\d+ +\d+ [-+]", "save one block as FASTA"),
+    "the output of RNALfold": (
+        r"(>.*\n)?[.()]+ +\( *-?\d+\.\d+\) +\d+( +z=.*)?\s*(\n|$)",
+        "its folds are local; scan finds local knots, and predict --max-span a whole fold",
+    ),
+    "SEISMIC-RNA's table of clusters": (
+        r"(?i)(.*\n){0,2}(K|Order|NumClusters)[,\t;]{2}.*\nCluster[,\t;]{2}",
+        "save Position, Base and one cluster's Mutated and Informative columns under one heading",
+    ),
     "SAM": (r"@(HD|SQ)\t", _AS_FASTA),
     "VCF": (r"##fileformat=VCF", _AS_FASTA),
     "PDB or mmCIF": (

@@ -9,7 +9,7 @@ _TRAILING_ENERGY = re.compile(
 )
 ONLY_MARKS = re.compile(r"[-.,:_~+&()\[\]{}<>A-Za-z]+")
 LOCARNA_LINE = re.compile(r"(\S+)\s+#(S|FS|A?\d+)")  # a constraint, a structure or anchors
-_NUCLEOTIDES = frozenset(BASES + AMBIGUOUS + "T")
+NUCLEOTIDES = frozenset(BASES + AMBIGUOUS + "T")
 
 
 def without_energy(text: str) -> str:
@@ -32,7 +32,7 @@ def is_sequence(text: str) -> bool:
     letters = strip_layout(text).upper().replace("-", "").replace(".", "")
     common = sum(map(letters.count, BASES + "TNXΨ"))
     return common >= 0.7 * len(letters) > 0 or (
-        bool(letters) and set(letters) <= _NUCLEOTIDES and common >= len(letters) / 2
+        bool(letters) and set(letters) <= NUCLEOTIDES and common >= len(letters) / 2
     )
 
 

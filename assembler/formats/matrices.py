@@ -10,12 +10,14 @@ from assembler.formats.cells import heading_key, split_cells
 from assembler.formats.drafts import is_comment, peek
 from assembler.formats.limits import Limit, Meter
 from energy import InputError
+from energy.errors import warn
 from energy.files import FilePath, Lines, source_name
-from energy.sequence import BASES
+from energy.sequence import BASES, CANONICAL
 from energy.thermo.tables import Floats
 
 _LIMIT = Limit(10_000_000)  # room for every pair of the longest sequence
 _LONGEST = 3000
+_NEARLY_ALL, _BY_CHANCE = 0.9, 2
 _BOX = re.compile(r"(?:.* hsb)?\s*(\d+)\s+(\d+)\s+(\d\S*)\s+ubox\s*")
 _LOGARITHM = re.compile(r"-\s*log\s*10", re.IGNORECASE)
 _HEADINGS = ("i",), ("j",), ("p", "prob", "probability", "energy", "value")
@@ -55,6 +57,7 @@ class PairTable:
             )
         widths = {len(values) for _, values in self.rows}
         if widths <= {3} and not (length == len(self.rows) == 3):
+            self._refuse_counting_from_0(sequence)
             return self._from_pairs(length)
         rows = [values for _, values in self.rows]
         if len(rows) == length + 1 and rows[0][-length:] in _countings(length):
@@ -72,6 +75,31 @@ class PairTable:
                     f"{length}, or rows of i, j and a value"
                 )
         return np.array(rows)
+
+    def _refuse_counting_from_0(self, sequence: str) -> None:
+        """It shows as a position 0, or as pairs that can form only when moved by one."""
+        pairs = [(int(i), int(j)) for _, (i, j, value) in self.rows if value and abs(i + j) < 1e9]
+
+        def forming(first: int) -> int:
+            return sum(
+                sequence[i - first : i - first + 1] + sequence[j - first : j - first + 1]
+                in CANONICAL
+                for i, j in pairs
+            )
+
+        for line in (line for line, values in self.rows if 0 in values[:2]):
+            raise InputError(
+                f"{self.source}, line {line}: a position is 0, so they seem to count from 0, but "
+                f"positions run from 1 to {len(sequence)}"
+            )
+        if forming(0) > forming(1) and forming(0) >= _NEARLY_ALL * len(pairs):
+            message = (
+                f"{self.source}: {forming(1)} of its {len(pairs)} pairs can form, and {forming(0)} "
+                "if moved by one, so they seem to count from 0; positions must count from 1"
+            )
+            if forming(0) - forming(1) > _BY_CHANCE:
+                raise InputError(message)
+            warn(message)
 
     def _from_pairs(self, length: int) -> Floats:
         matrix, seen = np.zeros((length, length)), dict[tuple[int, int], float]()
