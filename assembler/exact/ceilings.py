@@ -40,7 +40,8 @@ class Scope(NamedTuple):
     margin: int
     least: Integers  # one element: the best energy so far
     lowered: Integers  # [_CEILING | _TARGET, stop]: what each target at this base is, and was
-    hard_from: int = -1  # from this base on, the pass breaks off once it has taken so many steps
+    easy_steps: Integers  # one element: those taken before the base `hard_from`
+    hard_from: int = -1  # the pass breaks off once it has taken so many steps from this base on
     hard_steps: int = 0
 
 
@@ -54,12 +55,16 @@ def whole_scope(floor: Energies) -> Scope:
         0,
         np.full(1, INFINITE),
         np.empty((2, width), np.int64),
+        np.zeros(1, np.int64),
     )
 
 
 @helper
 def is_hard(scope: Scope, start: int, steps: int) -> bool:
-    return 0 <= start <= scope.hard_from and steps >= scope.hard_steps
+    """The later this is so, the fewer bases lie before the long spans, without any ceiling."""
+    if start > scope.hard_from:
+        scope.easy_steps[0] = steps
+    return 0 <= start <= scope.hard_from and bool(steps - scope.easy_steps[0] >= scope.hard_steps)
 
 
 @helper

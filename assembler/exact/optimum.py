@@ -34,7 +34,7 @@ from assembler.kernels.molecule import Molecule
 from energy.structures.diagram import Pair
 from energy.thermo.tables import IMPOSSIBLE, Integers
 
-_HARD_STEPS = 25_000
+_HARD_STEPS = 20_000
 _LONG_SPAN = 36
 _PRICED_OUT = 1_000_000
 Arrays = TypeVar("Arrays", Knots, Spans, Tuning)
