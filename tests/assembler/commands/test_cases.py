@@ -1,4 +1,4 @@
-"""Each row of `cases/cases.tsv` is a call and what it must give."""
+"""Each row of a `cases.tsv` is a call and what it must give."""
 
 import json
 import re
@@ -8,13 +8,16 @@ from pathlib import Path
 
 import pytest
 
-CASES = Path(__file__).with_name("cases")
-ROWS = list(DictReader((CASES / "cases.tsv").read_text().splitlines(), delimiter="\t"))
+ROWS = [
+    row | {"folder": folder}
+    for folder in map(Path(__file__).with_name, ("cases", "notations"))
+    for row in DictReader((folder / "cases.tsv").read_text().splitlines(), delimiter="\t")
+]
 
 
 @pytest.mark.parametrize("row", ROWS, ids=[row["call"] for row in ROWS])
 def test_a_call_gives_what_it_must(command, row):
-    shutil.copytree(CASES, ".", dirs_exist_ok=True)
+    shutil.copytree(row["folder"], ".", dirs_exist_ok=True)
 
     def run(call):
         status, out, err = command(*call.split(), "--format", "json")
@@ -25,7 +28,7 @@ def test_a_call_gives_what_it_must(command, row):
     def holds(kind, value=""):
         if kind == "says":
             return value in re.sub(
-                "|".join(re.escape(path.name) for path in CASES.iterdir()), "", err
+                "|".join(re.escape(path.name) for path in row["folder"].iterdir()), "", err
             )
         if not results:
             return False
@@ -36,6 +39,7 @@ def test_a_call_gives_what_it_must(command, row):
         return {
             "runs": lambda: True,
             "folds": lambda: first["structure"] == value,
+            "only": lambda: [f"{one['sequence']} {one['structure']}" for one in results] == [value],
             "genus": lambda: first["genus"] == int(value),
             "fits": lambda: re.fullmatch(value.replace("N", "."), first["sequence"]),
             "f1": lambda: all(result["f1"] == float(value) for result in results),

@@ -89,3 +89,17 @@ def test_sigterm_is_like_ctrl_c(tmp_path, name):
     assert process.wait() == 130 and b"interrupted" in process.communicate()[1]
     assert not list(tmp_path.glob(".*"))
     assert name == "convert" or next(read(tmp_path / "out.dbn.partial")).sequence == BWYV
+
+
+def test_a_resumed_design_remembers_what_was_not_solved(command, monkeypatch):
+    def stopping(output, *arguments, **options):
+        add(output, *arguments, **options)
+        raise KeyboardInterrupt
+
+    Path("in.dbn").write_text(">hard\n((...))...((...))\n>easy\n(((((....)))))\n")
+    call, add = ["design", "in.dbn", "--time-limit", "0.5", "-o", "out.tsv"], Output.add
+    with monkeypatch.context() as patch:
+        patch.setattr(Output, "add", stopping)
+        assert command(*call)[0] == 130
+    status, _, err = command(*call, "--resume")
+    assert status == 1 and "1 designs of the earlier run are not solved" in err

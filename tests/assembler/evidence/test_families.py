@@ -168,3 +168,64 @@ def test_what_is_no_library_is_refused(library, monkeypatch):
     monkeypatch.setattr(seeds, "MOST_BYTES", len(TEXT) - 1)
     with pytest.raises(InputError, match="at most"):
         predict(RNA, families=library)
+
+
+def test_the_same_relatives_count_once(library):
+    rows = covarying_rows(RNA, Structure.parse(KISSING), 12, 0.1)
+    for kind in "alignment", "homologs":
+        apart = predict(RNA, families=library).energy, predict(RNA, **{kind: rows}).energy
+        both = predict(RNA, families=library, **{kind: rows}).energy
+        assert min(apart) <= both < predict(RNA).energy
+
+
+def test_a_library_that_changes_while_it_is_indexed_is_not_stored(library, monkeypatch):
+    def replaced_first(path, folder):
+        library.write_text(stockholm("hairpin", OTHER, HAIRPIN))
+        return write(path, folder)
+
+    write, before = index._write, library.read_bytes()
+    with monkeypatch.context() as patch, pytest.raises(InputError, match="was changed"):
+        patch.setattr(index, "_write", replaced_first)
+        index._open.cache_clear()
+        found(RNA, library)
+    library.write_bytes(before)
+    assert found(RNA, library) == [("kiss", 0, 52)]
+
+
+@pytest.mark.parametrize("is_carried", [False, True])
+def test_a_screen_keeps_the_library_that_it_began_with(library, is_carried):
+    named = {"families": str(library)}
+    records = [Record("a", RNA, **(named if is_carried else {}))] * 2
+    screen = predict_many(records, **({} if is_carried else named))
+    first = next(screen).result
+    library.write_text(stockholm("hairpin", OTHER, HAIRPIN))
+    assert next(screen).result == first != predict(RNA, **named)
+
+
+@pytest.mark.parametrize("call", ["in.fa --families=~/seed.gz", "in.json"])
+def test_a_library_is_guarded_however_it_is_named(
+    library, command, interrupt_at, monkeypatch, call
+):
+    monkeypatch.setenv("HOME", str(library.parent))
+    Path("in.fa").write_text(f">a\n{RNA}\n>b\n{OTHER}\n")
+    rows = (json.dumps({"sequence": one, "families": "seed.gz"}) for one in (RNA, OTHER))
+    Path("in.json").write_text("\n".join(rows))
+    assert "also an input" in command("predict", *call.split(), "-o", library)[2]
+    interrupt_at(OTHER)
+    assert command("predict", *call.split(), "-o", "out.tsv")[0] == 130
+    library.write_text(stockholm("hairpin", OTHER, HAIRPIN))
+    assert "has since changed" in command("predict", *call.split(), "-o", "out.tsv", "--resume")[2]
+
+
+def test_others_can_read_the_index_and_a_failed_write_says_what_to_do(library, monkeypatch):
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    with monkeypatch.context() as patch, pytest.warns(match="XDG_CACHE_HOME"):
+        patch.setattr(index, "_write", full)
+        index._open.cache_clear()
+        with pytest.raises(InputError, match=r"index of .* No space .* XDG_CACHE_HOME"):
+            found(RNA, library)
+    found(RNA, library)
+    (folder,) = (library.parent / "cache/families").iterdir()
+    assert folder.stat().st_mode == folder.parent.stat().st_mode
