@@ -135,7 +135,7 @@ def test_ctrl_c_and_two_runs_at_once_leave_one_whole_index(library, tmp_path, mo
         found(RNA, library)
     assert not list((tmp_path / "cache/families").iterdir())
     with ThreadPoolExecutor(2) as pool:
-        opened = list(pool.map(index._open.__wrapped__, [str(library)] * 2, range(2)))
+        opened = list(pool.map(index._open.__wrapped__, [str(library)] * 2, [index.digest_of(library)] * 2))
     assert [len(one.matches(RNA)) for one in opened] == [1, 1]
     assert len(list((tmp_path / "cache/families").iterdir())) == 1
 
