@@ -8,6 +8,7 @@ BASES = "ACGU"
 CANONICAL = ("AU", "UA", "CG", "GC", "GU", "UG")
 AMBIGUOUS = "NRYSWKMBDHV"
 GAPS = "-.~_"
+BREAK = "&"  # between two strands; it takes no position
 
 _END_LABELS = re.compile(r"\A\s*5\s*['′’`]\s*[-–]?|[-–]?\s{0,9}3\s*['′’`]\s*\Z")
 _LAYOUT = re.compile(r"[\s0-9\u200b\ufeff]+")
@@ -46,12 +47,61 @@ def clean_sequence(text: str) -> str:
             letters = letters.replace(letter, base).replace(letter.lower(), base)
     if foreign := _FOREIGN.search(letters):
         place = f"{foreign.group()!r} at position {foreign.start() + 1}"
-        if foreign.group() in "&+":
-            raise InputError(f"{place} joins several strands, but only one strand can be folded")
+        if foreign.group() == BREAK:
+            raise InputError(f"{place} joins two strands, but only one strand is taken here")
+        if foreign.group() in "+,":
+            raise InputError(f"{place} is not a nucleotide; two strands are joined by {BREAK}")
         raise InputError(
             f"{place} is not a nucleotide (A, C, G, U, T or an IUPAC code); {_WRITE_PARENT}"
         )
     return letters.upper().replace("T", "U")
+
+
+def clean_strands(text: str) -> str:
+    """Like `clean_sequence`, for one strand or two.
+
+    >>> clean_strands("5'-ggcu-3' & agcc")
+    'GGCU&AGCC'
+    """
+    cut_in(check_type("sequence", text, str))
+    if BREAK not in text:
+        return clean_sequence(text)
+    strands, texts = [], text.split(BREAK)
+    for name, own in zip(("first", "second"), texts, strict=True):
+        try:
+            strands.append(clean_sequence(own))
+        except InputError as error:
+            raise InputError(f"in the {name} strand, {error}") from None
+    if {("T" in own.upper(), "U" in own.upper()) for own in texts} == {
+        (True, False),
+        (False, True),
+    }:
+        warn(
+            "one strand has T and the other U, but there are no energies for hybrids of DNA and "
+            "RNA: both are folded with the same parameters"
+        )
+    return BREAK.join(strands)
+
+
+def cut_in(text: str) -> int | None:
+    """The length of the first of two strands, in bases or marks that have no layout."""
+    if (count := text.count(BREAK)) > 1:
+        raise InputError(f"{BREAK!r} joins {count + 1} strands, but at most two strands are taken")
+    return text.index(BREAK) if count else None
+
+
+def without_break(text: str) -> str:
+    return text.replace(BREAK, "")
+
+
+def with_break(text: str, cut: int | None) -> str:
+    return text if cut is None else f"{text[:cut]}{BREAK}{text[cut:]}"
+
+
+def one_strand(sequence: str, what: str) -> str:
+    if BREAK in check_type("sequence", sequence, str):
+        raise InputError(f"{BREAK!r} joins two strands, but {what} takes only one strand")
+    return sequence
 
 
 def has_t(text: str) -> bool:
@@ -61,6 +111,8 @@ def has_t(text: str) -> bool:
 
 def letters_of(text: str) -> str:
     """Like `strip_layout`, but refuse digits and names that stand for bases."""
+    if text.count(BREAK) == 1:
+        return BREAK.join(map(letters_of, text.split(BREAK)))
     text = _without_prefixes(_END_LABELS.sub("", text))
     if _TWO_PIECES.fullmatch(text):
         warn("a blank parts the sequence in two, but it is read as one strand; two strands take &")

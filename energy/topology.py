@@ -76,10 +76,19 @@ def genus(structure: Structure) -> int:
 def primitive(structure: Structure) -> Structure:
     """Algorithm 4: drop the free bases and collapse adjacent parallel arcs into one.
 
+    A break between two strands parts arcs, as the outer ends do.
+
     >>> str(primitive(Structure.parse("((.([[.)))..]]")))
     '([)]'
     """
-    return _compact([band[0] for band in diagram.bands(as_structure(structure).pairs)])
+    structure = as_structure(structure)
+    arcs = [band[0] for band in diagram.bands(structure.pairs, structure.cut)]
+    cut = diagram.bases_before(arcs, structure.cut)
+    return Structure(
+        2 * len(arcs),
+        diagram.without_free_bases(arcs),
+        cut if cut and cut < 2 * len(arcs) else None,
+    )
 
 
 def crossing_number(structure: Structure) -> int:
@@ -97,8 +106,11 @@ def renormalized_crossing_number(structure: Structure) -> int:
     >>> renormalized_crossing_number(Structure.parse("((([[)))]]"))
     1
     """
-    knots = diagram.knots(as_structure(structure).pairs)
-    return sum(crossing_number(primitive(_compact(knot))) for knot in knots)
+    structure = as_structure(structure)
+    knots = (
+        Structure(len(structure), own, structure.cut) for own in diagram.knots(structure.pairs)
+    )
+    return sum(crossing_number(primitive(knot)) for knot in knots)
 
 
 def renormalize_backbone(structure: Structure) -> tuple[Structure, tuple[int, ...]]:

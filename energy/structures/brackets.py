@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from string import ascii_lowercase, ascii_uppercase
 
 from energy.errors import InputError
+from energy.sequence import without_break
 from energy.structures.diagram import Pair, bands, components, count_crossings
 
 OPENING = "([{<" + ascii_uppercase
@@ -11,8 +12,8 @@ CLOSING = ")]}>" + ascii_lowercase
 UNPAIRED = ".-,:_~"
 
 _UNSUPPORTED = {
-    "&": "joins several strands, but only one strand can be folded",
-    "+": "marks a G-quadruplex or a second strand, but the model has neither",
+    "&": "parts two strands, where there can be no break",
+    "+": "marks a G-quadruplex, which the model lacks, or a second strand, which takes &",
 }
 _OPENER = dict(zip(CLOSING, OPENING, strict=True))
 
@@ -91,6 +92,7 @@ def write_like(length: int, pairs: Sequence[Pair], kinds: dict[Pair, int]) -> st
 
 def kinds_in(text: str) -> dict[Pair, int]:
     """The kind of bracket of each pair."""
+    text = without_break(text)
     return {(i, j): OPENING.index(text[i]) for i, j in parse_brackets(text)}
 
 

@@ -1,13 +1,13 @@
 """The topology of a structure: its knots, each with a word, a genus and Nc."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from string import ascii_uppercase
 
 from energy import topology
 from energy.errors import InputError
 from energy.structures import diagram
-from energy.structures.structure import Structure, as_structure
+from energy.structures.structure import Structure, as_structure, swapped
 
 MAX_LENGTH = 1_000_000
 
@@ -42,6 +42,7 @@ class Topology:
     """The knots of a structure, ordered by first base."""
 
     knots: tuple[Knot, ...]
+    _is_unordered: bool = field(default=False, repr=False, compare=False)  # as two strands are
 
     @property
     def genus(self) -> int:
@@ -55,7 +56,8 @@ class Topology:
     @property
     def label(self) -> str:
         """The words joined by `+`, or `nested`."""
-        return "+".join(knot.word for knot in self.knots) or "nested"
+        words = [knot.word for knot in self.knots]
+        return "+".join(sorted(words) if self._is_unordered else words) or "nested"
 
 
 def classify(structure: Structure | str) -> Topology:
@@ -69,19 +71,29 @@ def classify(structure: Structure | str) -> Topology:
         raise InputError(
             f"the structure has {len(structure):,} positions, but the limit is {MAX_LENGTH:,}"
         )
-    return Topology(tuple(describe_knot(knot) for knot in diagram.knots(structure.pairs)))
+    knots = (describe_knot(knot, structure.cut) for knot in diagram.knots(structure.pairs))
+    return Topology(tuple(knots), structure.cut is not None)
 
 
-def describe_knot(pairs: list[diagram.Pair]) -> Knot:
-    """Classify the pairs of one knot."""
-    stop = max(j for _, j in pairs) + 1
-    arcs = topology.primitive(Structure(stop, pairs))
+def describe_knot(pairs: list[diagram.Pair], cut: int | None = None) -> Knot:
+    """Classify the pairs of one knot.
+
+    One that joins two strands has a word for either order of them. It gets the one that has a
+    common name, or else the first in the alphabet.
+    """
+    start, stop = pairs[0][0], max(j for _, j in pairs) + 1
+    is_joining = diagram.joins((start, stop - 1), cut)
+    arcs = topology.primitive(Structure(stop, pairs, cut if is_joining else None))
+    words = map(_spell, (arcs, swapped(arcs)) if is_joining else (arcs,))
+    word = min(words, key=lambda word: (word not in _SPELLINGS, word))
+    return Knot(word, topology.genus(arcs), topology.crossing_number(arcs), start, stop)
+
+
+def _spell(arcs: Structure) -> str:
     word = [""] * len(arcs)
     for band, (i, j) in enumerate(arcs.pairs):
         word[i] = word[j] = band_letter(band)
-    return Knot(
-        "".join(word), topology.genus(arcs), topology.crossing_number(arcs), pairs[0][0], stop
-    )
+    return "".join(word)
 
 
 def check_word(knot: object) -> str:

@@ -45,21 +45,31 @@ def without_free_bases(pairs: Sequence[Pair]) -> list[Pair]:
     return [(rank[i], rank[j]) for i, j in pairs]
 
 
-def helices(pairs: Sequence[Pair]) -> list[list[Pair]]:
-    """Group the pairs into runs (i, j), (i + 1, j − 1), …"""
+def joins(pair: Pair, cut: int | None) -> bool:
+    """Whether a pair, or a span's first and last base, lie on different strands."""
+    return cut is not None and pair[0] < cut <= pair[1]
+
+
+def helices(pairs: Sequence[Pair], cut: int | None = None) -> list[list[Pair]]:
+    """Group the pairs into runs (i, j), (i + 1, j − 1), …, which end at a break between strands."""
     runs: list[list[Pair]] = []
     for i, j in pairs:
-        if runs and runs[-1][-1] == (i - 1, j + 1):
+        if runs and runs[-1][-1] == (i - 1, j + 1) and cut not in (i, j + 1):
             runs[-1].append((i, j))
         else:
             runs.append([(i, j)])
     return runs
 
 
-def bands(pairs: Sequence[Pair]) -> list[list[Pair]]:
-    """Group the pairs that run parallel, with no base of the other pairs between them."""
-    remaining = iter(pairs)
-    return [[next(remaining) for _ in run] for run in helices(without_free_bases(pairs))]
+def bands(pairs: Sequence[Pair], cut: int | None = None) -> list[list[Pair]]:
+    """Group the pairs that run parallel, with no break or base of the other pairs between them."""
+    remaining, runs = iter(pairs), helices(without_free_bases(pairs), bases_before(pairs, cut))
+    return [[next(remaining) for _ in run] for run in runs]
+
+
+def bases_before(pairs: Sequence[Pair], cut: int | None) -> int | None:
+    """Where the break lies once the free bases are gone."""
+    return None if cut is None else sum(base < cut for pair in pairs for base in pair)
 
 
 def count_crossings(pairs: Sequence[Pair]) -> int:
