@@ -8,7 +8,17 @@ functions, so they keep to what numba accepts. Energies are integers in 0.01 kca
 import math
 from typing import Any
 
-from energy.thermo.tables import AU_PAIRS, DEEP, GC_PAIRS, NOT_SPECIAL, PAIR_TYPE, Strand, Tables
+from energy.thermo.tables import (
+    AU_PAIRS,
+    BEYOND_END,
+    DEEP,
+    GC_PAIRS,
+    NOT_SPECIAL,
+    PAIR_TYPE,
+    SHALLOW,
+    Strand,
+    Tables,
+)
 from energy.thermo.vienna import LONGEST_TABULATED
 
 MIN_HAIRPIN = 3
@@ -21,6 +31,11 @@ KNOT_TERMS = ("knot_start", "mu_g", "mu_c", "extra_stem", "band_cut", "knot_reac
 def pair_type(strand: Strand, i: int, j: int) -> int:
     kind: int = PAIR_TYPE[strand.codes[i], strand.codes[j]]
     return kind
+
+
+def joins(strand: Strand, i: int, j: int) -> bool:
+    """Whether bases i < j lie on different strands."""
+    return i < strand.cut <= j
 
 
 def loop_size(tables: Tables, by_size: Any, size: int, pairs: int = 1) -> int:
@@ -145,8 +160,10 @@ def stem_end(tables: Tables, strand: Strand, i: int, j: int) -> int:
 
 
 def exterior_branch(tables: Tables, strand: Strand, i: int, j: int) -> int:
-    kind = pair_type(strand, i, j)
-    energy: int = tables.exterior_stem[kind, strand.codes[i - 1], strand.codes[j + 1]]
+    """Nothing dangles across a break. The pair around an open loop is a branch from j to i."""
+    before = BEYOND_END if i == strand.cut else strand.codes[i - 1]
+    after = BEYOND_END if j + 1 == strand.cut else strand.codes[j + 1]
+    energy: int = tables.exterior_stem[pair_type(strand, i, j), before, after]
     return energy
 
 
@@ -166,13 +183,20 @@ def gap_branch(tables: Tables, strand: Strand, i: int, j: int) -> int:
 
 
 def is_flush(left_is_five_prime: bool, right_is_five_prime: bool, gap: int) -> bool:
-    """Whether the stems of two successive arms stack coaxially."""
+    """Whether the stems of two successive arms stack coaxially, if neither joins two strands."""
     return gap == 0 and left_is_five_prime and not right_is_five_prime
 
 
 def reach(tables: Tables, span: int) -> int:
     """What a knot pays for covering `span` bases. It never falls as the span grows."""
     return tables.knot_reach * (span * span) // 10_000
+
+
+def span_term(tables: Tables, strand: Strand, start: int, stop: int) -> int:
+    """What a knot's place adds to its `knot_terms` for a span of 0."""
+    if joins(strand, start, stop - 1):
+        return tables.knot_between - tables.knot_start
+    return reach(tables, stop - start)
 
 
 def knot_terms(
@@ -187,6 +211,19 @@ def knot_terms(
         tables.band_cut * (stems - bands),
         reach(tables, span),
     )
+
+
+def spanning(
+    is_five_prime: bool, is_joining: bool, before: int, after: int
+) -> tuple[int, int, int]:
+    """The groove of an arm that a stem encloses, and the gaps around it as the rules see them.
+
+    Which arm of a stem between two strands is the 5′ one depends on their order. So either is
+    spanned across the deep groove, as in a kissing complex, by the gaps on both sides together.
+    """
+    if is_joining:
+        return DEEP, before + after, 0
+    return DEEP if is_five_prime else SHALLOW, before, after
 
 
 def strand_fits(tables: Tables, groove: int, before: int, arm: int, after: int) -> bool:

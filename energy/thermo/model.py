@@ -28,11 +28,11 @@ NOT_NEGATIVE = (
 KNOT_FIELDS = (
     *NOT_NEGATIVE,
     "knot_start", "extra_stem", "band_cut", "stem_loop", "flush", "knot_in_knot", "knot_in_loop",
-    "stem_gc", "stem_au", "stem_gu",
+    "stem_gc", "stem_au", "stem_gu", "knot_between",
 )  # fmt: skip
 _MAY_BE_INFINITE = (
     "mu_g", "mu_c", "knot_start", "band_cut", "stem_loop", "gap_branch", "knot_in_knot",
-    "knot_in_loop", "longest_link",
+    "knot_in_loop", "longest_link", "knot_between",
 )  # fmt: skip
 _LARGEST_TERM = 1000  # kcal/mol; keeps every sum inside the search's 32-bit tables
 _RANGES: dict[str, tuple[float, float]] = {
@@ -84,6 +84,7 @@ class Model:
     shallow_strain: float = _DEFAULT["shallow_strain"]
     knot_reach: float = _DEFAULT["knot_reach"]
     longest_link: float = _DEFAULT["longest_link"]
+    knot_between: float = _DEFAULT["knot_between"]
     shape_slope: float = _DEFAULT["shape_slope"]
     shape_intercept: float = _DEFAULT["shape_intercept"]
     corrections: tuple[tuple[str, float], ...] = ()

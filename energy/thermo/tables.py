@@ -26,6 +26,7 @@ NOT_SPECIAL = INFINITE
 DEEP, SHALLOW = 0, 1
 GC_PAIRS, AU_PAIRS, OTHER_PAIR = (1, 2), (5, 6), 7
 BEYOND_END = 5
+NO_CUT = -1
 
 PAIR_TYPE = np.full((6, 6), OTHER_PAIR, np.int64)
 PAIR_TYPE[[2, 3, 3, 4, 1, 4], [3, 2, 4, 3, 4, 1]] = range(1, 7)
@@ -59,6 +60,7 @@ class Tables(NamedTuple):
     multiloop_stem: Integers
     multiloop_closing: int
     multiloop_base: int
+    duplex_start: int
     loop_end: Integers
     stem_end: Integers
     shortest_strand: Integers
@@ -80,6 +82,7 @@ class Tables(NamedTuple):
     deep_strain: int
     shallow_strain: int
     knot_reach: int
+    knot_between: int
 
 
 class Strand(NamedTuple):
@@ -89,6 +92,7 @@ class Strand(NamedTuple):
     probing: Integers  # the SHAPE term of each base
     special: Integers  # [i, size]: the energy of a hairpin tabulated as a whole
     pair_energies: Integers  # [i, j]; empty without evidence
+    cut: int = NO_CUT  # the length of the first of two strands
 
 
 @lru_cache(maxsize=16)
@@ -103,6 +107,8 @@ def tables_for(model: Model) -> Tables:
     for name in KNOT_FIELDS:
         value = getattr(model, name)
         values[name] = INFINITE if value == math.inf else round(100 * value * scale)
+    if model.knot_start == math.inf:
+        values["knot_between"] = INFINITE
     if model.salt != DEFAULT_SALT:
         _salt_the_gaps(values, read_loop_tables(model._source, model.temperature, DEFAULT_SALT))
     return Tables(**apply_corrections(values, model.corrections))
@@ -112,6 +118,7 @@ def _salt_the_gaps(values: dict[str, Any], usual: dict[str, Any]) -> None:
     """Each stem of a knot closes one ring of backbone, which is corrected as a multiloop is."""
     ring, link = (values[name] - usual[name] for name in ("multiloop_closing", "multiloop_base"))
     changes = {"knot_start": 2 * ring, "extra_stem": ring, "gap_base": link, "gap_branch": link}
+    changes["knot_between"] = ring  # the break opens one of its rings
     for name, change in changes.items():
         if values[name] != INFINITE:
             values[name] += max(0, change) if name in NOT_NEGATIVE else change
@@ -122,8 +129,9 @@ def strand_for(
     model: Model,
     shape: Iterable[float] | None,
     pair_energies: ArrayLike | None = None,
+    cut: int | None = None,
 ) -> Strand:
-    """Encode a clean sequence with its reactivities and the energies of its pairs."""
+    """Encode the bases of a clean sequence, with its reactivities and the energies of its pairs."""
     codes = np.append(_CODE[np.frombuffer(sequence.encode(), np.uint8)], BEYOND_END)
     probing = np.zeros(len(sequence), np.int64)
     if shape is not None:
@@ -142,7 +150,8 @@ def strand_for(
         if pair_energies is None
         else check_pair_energies(pair_energies, len(sequence))
     )
-    return Strand(codes, probing, special, np.rint(100 * pairs).astype(np.int64, order="C"))
+    hundredths = np.rint(100 * pairs).astype(np.int64, order="C")
+    return Strand(codes, probing, special, hundredths, cut or NO_CUT)
 
 
 def values_for(profile: Any, sequence: str) -> Any:

@@ -204,6 +204,7 @@ def _copy_tables(RNA: Any, P: Any, salt_by_links: NDArray[np.int64]) -> dict[str
         "multiloop_stem": stem(RNA.E_MLstem),
         "multiloop_closing": P.MLclosing,
         "multiloop_base": P.MLbase,
+        "duplex_start": P.DuplexInit,
         "loop_end": weak_end,
         "stem_end": weak_end,
         "special_hairpins": {
