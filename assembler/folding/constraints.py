@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from energy import Structure
 from energy.errors import InputError, check_type
-from energy.sequence import CANONICAL
+from energy.sequence import CANONICAL, cut_in, without_break
 from energy.structures.brackets import parse_brackets
-from energy.structures.diagram import Pair
+from energy.structures.diagram import Pair, joins
 from energy.structures.structure import without_lone_pairs
 from energy.thermo.formulas import MIN_HAIRPIN
-from energy.thermo.tables import OTHER_PAIR, PAIR_TYPE, Integers, Strand
+from energy.thermo.tables import NO_CUT, OTHER_PAIR, PAIR_TYPE, Integers, Strand
 
 
 class Pairing(NamedTuple):
@@ -40,6 +40,14 @@ def possible_pairs(codes: NDArray[np.signedinteger]) -> NDArray[np.bool_]:
     return np.asarray(np.triu((PAIR_TYPE != OTHER_PAIR)[codes][:, codes], MIN_HAIRPIN + 1))
 
 
+def possible_stacks(can_pair: NDArray[np.bool_], cut: int) -> NDArray[np.bool_]:
+    """[i, j − 1]: whether (i, j) can stack on (i + 1, j − 1)."""
+    stacks = can_pair[:-1, 1:] & can_pair[1:, :-1]
+    if cut != NO_CUT:
+        stacks[cut - 1] = stacks[:, cut - 1] = False
+    return stacks
+
+
 def allowed_pairing(
     sequence: str, strand: Strand, constraint: str | None, max_span: int | None = None
 ) -> Pairing:
@@ -48,11 +56,14 @@ def allowed_pairing(
     can_pair = possible_pairs(strand.codes[:length])
     if max_span:
         can_pair = np.tril(can_pair, min(max_span, length) - 1)
+    if (cut := strand.cut) != NO_CUT:
+        kinds = PAIR_TYPE[strand.codes[:cut]][:, strand.codes[cut:length]]
+        can_pair[:cut, cut:] = kinds != OTHER_PAIR
     required = np.zeros(length + 1, np.int64)
     forced = np.full(length, -1, np.int64)
     if constraint is not None:
         for i, j in forced_pairs(constraint, length):
-            if max_span and j - i >= max_span:
+            if max_span and j - i >= max_span and not i < cut <= j:
                 raise InputError(
                     f"the constraint pairs positions {i + 1} and {j + 1}, which span "
                     f"{j - i + 1} bases, but max_span is {max_span}"
@@ -68,7 +79,7 @@ def allowed_pairing(
         closed = (marks == "x") | (forced >= 0)
         can_pair &= ~(closed[:, None] | closed) | (forced[:, None] == np.arange(length))
         required[1:] = (marks == "|") | (forced >= 0)
-    stacks = can_pair[:-1, 1:] & can_pair[1:, :-1]
+    stacks = possible_stacks(can_pair, cut)
     can_pair[:] = False
     can_pair[:-1, 1:] = stacks
     can_pair[1:, :-1] |= stacks
@@ -80,6 +91,18 @@ def allowed_pairing(
                 "but no helix of at least 2 pairs can hold it"
             )
     return Pairing(can_pair, np.cumsum(required), forced)
+
+
+def marks_for(constraint: str, length: int, cut: int | None) -> str:
+    """Check a constraint, and return it without its break, which it may leave out."""
+    own = cut_in(check_type("constraint", constraint, str))
+    if own not in (None, cut):
+        raise InputError(
+            f"the constraint has a break after position {own}, but the sequence "
+            + (f"after base {cut}" if cut else "is one strand")
+        )
+    forced_pairs(marks := without_break(constraint), length)
+    return marks
 
 
 def forced_pairs(constraint: str, length: int) -> list[tuple[int, int]]:
@@ -96,11 +119,14 @@ def forced_pairs(constraint: str, length: int) -> list[tuple[int, int]]:
 
 
 def non_canonical(sequence: str, pairs: Iterable[Pair]) -> list[Pair]:
-    return [(i, j) for i, j in pairs if sequence[i] + sequence[j] not in CANONICAL]
+    bases = without_break(sequence)
+    return [(i, j) for i, j in pairs if bases[i] + bases[j] not in CANONICAL]
 
 
 def formable(sequence: str, structure: Structure) -> Structure:
     """Less the pairs that are not admissible as they stand: non-canonical, tight or lone."""
     odd = set(non_canonical(sequence, structure.pairs))
-    kept = [(i, j) for i, j in structure.pairs if (i, j) not in odd and j - i > MIN_HAIRPIN]
-    return without_lone_pairs(Structure(len(structure), kept))
+    roomy = (
+        (i, j) for i, j in structure.pairs if j - i > MIN_HAIRPIN or joins((i, j), structure.cut)
+    )
+    return without_lone_pairs(Structure(len(structure), set(roomy) - odd, structure.cut))

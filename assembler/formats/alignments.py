@@ -10,7 +10,7 @@ from assembler.evidence.rows import check_rows, own_row
 from assembler.formats.limits import Limit, check_size
 from assembler.formats.reading import dialect_of, entry_of, read_drafts
 from assembler.formats.record import Record, sequence_of, structure_of
-from assembler.formats.writing import one_line
+from assembler.formats.writing import one_line, refuse_break
 from assembler.stockholm import Block
 from energy import InputError
 from energy.errors import warn
@@ -118,6 +118,7 @@ def render_stockholm(
     record: Record, number: int, alignment: Alignment | None = None, *, is_dna: bool = False
 ) -> str:
     """The record's structure becomes the consensus, knots included."""
+    refuse_break(record, "stockholm")
     sequence = sequence_of(record)
     alignment = alignment or Alignment((record.name,), (sequence,))
     marks = iter(str(structure_of(record)).translate(_WUSS))

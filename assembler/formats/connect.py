@@ -14,6 +14,7 @@ from assembler.formats.drafts import (
 from assembler.formats.record import Record, as_circular
 from energy import Structure
 from energy.files import Line, LineError, Lines
+from energy.sequence import with_break
 
 _INDEX = r"-?\d{1,9}"
 CT_ROW = re.compile(rf"\s*({_INDEX})\s+([^\s\d])\s+{_INDEX}\s+{_INDEX}\s+({_INDEX})(?:\s.*)?")
@@ -56,7 +57,6 @@ class _Table:
             raise LineError(
                 last, f"the header announces {self.announced} bases, but {len(rows)} rows follow"
             )
-        self._check_one_strand()
         for line, index, _, partner in rows:
             if not 0 <= partner <= len(rows) or partner == index:
                 raise LineError(
@@ -71,23 +71,28 @@ class _Table:
                     f"but base {partner} pairs with {back or 'none'}",
                 )
         pairs = [(index - 1, partner - 1) for _, index, _, partner in rows if index < partner]
-        bases = "".join(row[2] for row in rows)
-        record = ungapped_record(name, bases, Structure(len(rows), pairs))
+        record = self._with_breaks(name, pairs)
         is_ring = len(rows) > 2 and (self.before_first == str(len(rows)) or self.after_last == "1")
         return as_circular(record) if is_ring else record
 
-    def _check_one_strand(self) -> None:
-        breaks = [index for index in self.unlinked if 0 < index < len(self.rows)]
+    def _with_breaks(self, name: str, pairs: list[tuple[int, int]]) -> Record:
+        bases = "".join(row[2] for row in self.rows)
+        breaks = {index for index in self.unlinked if 0 < index < len(bases)}
         # Some programs write 0 for every neighbour. RNAstructure joins strands by three I.
-        if len(set(breaks)) == len(self.rows) - 1 > 2:
-            breaks = []
-        if (linker := "".join(row[2] for row in self.rows).find("III")) > 0:
-            breaks.append(linker)
-        if breaks:
+        if len(breaks) == len(bases) - 1 > 2:
+            breaks = set()
+        if 0 < (linker := bases.find("III")) < len(bases) - 3:
+            breaks = breaks - set(range(linker, linker + 4)) | {linker}
+            bases = bases.replace("III", "---", 1)
+        if len(breaks) > 1:
+            second = sorted(breaks)[1]
             raise LineError(
-                self.rows[breaks[0] - 1][0],
-                f"a strand ends at base {breaks[0]}, but only one strand can be folded",
+                self.rows[second - 1][0],
+                f"a second strand ends at base {second}, but at most two strands are taken",
             )
+        return ungapped_record(
+            name, with_break(bases, min(breaks, default=None)), Structure(len(bases), pairs)
+        )
 
 
 def recognises_ct(head: list[str]) -> bool:

@@ -9,8 +9,8 @@ from assembler.formats.record import Record
 from energy import InputError, Structure
 from energy.errors import warn
 from energy.files import Line, LineError, Lines
-from energy.sequence import GAPS, letters_of
-from energy.structures.structure import as_structure
+from energy.sequence import GAPS, letters_of, without_break
+from energy.structures.structure import structure_for
 
 GAPS_REMOVED = "gaps are removed"  # not shown: it becomes `Entry.had_gaps`
 _LONGEST_PEEK = 500_000
@@ -97,13 +97,14 @@ def ungapped_record(name: str, sequence: str | None, structure: Structure | None
     if not any(gap in columns for gap in GAPS):
         return Record(name, columns, structure)
     warn(GAPS_REMOVED)
+    letters = without_break(columns)
     kept = {
         column: base
-        for base, column in enumerate(k for k, c in enumerate(columns) if c not in GAPS)
+        for base, column in enumerate(k for k, c in enumerate(letters) if c not in GAPS)
     }
     if structure is not None and len(structure) != len(kept):
-        pairs = as_structure(structure, len(columns)).pairs
+        pairs = structure_for(columns, structure).pairs
         structure = Structure(
             len(kept), [(kept[i], kept[j]) for i, j in pairs if i in kept and j in kept]
         )
-    return Record(name, "".join(columns[column] for column in kept), structure)
+    return Record(name, "".join(mark for mark in columns if mark not in GAPS), structure)

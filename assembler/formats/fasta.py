@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain
 
+from assembler.formats.breaks import with_breaks
 from assembler.formats.drafts import (
     Draft,
     content_of,
@@ -133,14 +134,15 @@ def parse_layers(lines: Lines) -> Iterator[Draft]:
 def _stack(layers: list[_Block], name: str) -> Record:
     if len(layers) == 1:
         return layers[0].build(name)
-    length = layers[0].marks
+    first = layers[0].parsed()
     for layer in layers:
-        if layer.marks != length:
+        if layer.marks != layers[0].marks:
             raise LineError(
-                layer.line, f"the layer has {layer.marks} positions, but the first {length}"
+                layer.line,
+                f"the layer has {layer.marks} positions, but the first {layers[0].marks}",
             )
     pairs = [pair for layer in layers for pair in layer.parsed().pairs]
-    return ungapped_record(name, layers[0].bases or None, Structure(length, pairs))
+    return ungapped_record(name, layers[0].bases or None, Structure(len(first), pairs, first.cut))
 
 
 def _are_layers(upper: _Block, lower: _Block) -> bool:
@@ -154,7 +156,7 @@ def _are_layers(upper: _Block, lower: _Block) -> bool:
 
 
 def _blocks(lines: Lines, *, are_rows: bool = False) -> Iterator[_Block]:
-    head, lines = peek(lines, _LOOKAHEAD)
+    head, lines = peek(with_breaks(lines), _LOOKAHEAD)
     titles = [line.number for line in head if _is_title(line.text)]
     if titles:
         # What stands above the first title is a heading, unless it is a record itself.

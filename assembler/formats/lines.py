@@ -4,16 +4,17 @@ import re
 
 from energy.sequence import AMBIGUOUS, BASES, strip_layout
 
-_TRAILING_ENERGY = re.compile(
+TRAILING_ENERGY = re.compile(
     r"(?<!\s)\s+[(\[{]?\s{0,9}[-+−]?(?:\d+[.,]?\d*|inf)\b.*$|\(\s*[-+]?\d+\.\d+\)\s*$"
 )
 ONLY_MARKS = re.compile(r"[-.,:_~+&()\[\]{}<>A-Za-z]+")
 LOCARNA_LINE = re.compile(r"(\S+)\s+#(S|FS|A?\d+)")  # a constraint, a structure or anchors
 NUCLEOTIDES = frozenset(BASES + AMBIGUOUS + "T")
+_NO_BASES = str.maketrans("", "", "-.&")
 
 
 def without_energy(text: str) -> str:
-    return "".join(_TRAILING_ENERGY.sub("", text.strip()).split())
+    return "".join(TRAILING_ENERGY.sub("", text.strip()).split())
 
 
 def is_structure(text: str) -> bool:
@@ -29,7 +30,7 @@ def is_structure(text: str) -> bool:
 
 def is_sequence(text: str) -> bool:
     """Whether a line is meant as bases, though it may hold a typing error."""
-    letters = strip_layout(text).upper().replace("-", "").replace(".", "")
+    letters = strip_layout(text).upper().translate(_NO_BASES)
     common = sum(map(letters.count, BASES + "TNXΨ"))
     return common >= 0.7 * len(letters) > 0 or (
         bool(letters) and set(letters) <= NUCLEOTIDES and common >= len(letters) / 2
@@ -37,12 +38,12 @@ def is_sequence(text: str) -> bool:
 
 
 def is_plain_bases(text: str) -> bool:
-    return re.fullmatch("[ACGUTN]+", text, re.IGNORECASE) is not None
+    return re.fullmatch("[ACGUTN]+(&[ACGUTN]+)?", text, re.IGNORECASE) is not None
 
 
 def is_constraint(text: str) -> bool:
     """The marks `x` and `|` tell a constraint from a structure."""
-    return re.fullmatch(r"[.()\[\]{}<>]*[x|][.()\[\]{}<>x|]*", text) is not None
+    return re.fullmatch(r"[.()\[\]{}<>&]*[x|][.()\[\]{}<>x|&]*", text) is not None
 
 
 def is_lettered_structure(marks: str) -> bool:

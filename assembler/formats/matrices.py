@@ -12,7 +12,7 @@ from assembler.formats.limits import Limit, Meter
 from energy import InputError
 from energy.errors import warn
 from energy.files import FilePath, Lines, source_name
-from energy.sequence import BASES, CANONICAL
+from energy.sequence import BASES, CANONICAL, without_break
 from energy.thermo.tables import Floats
 
 _LIMIT = Limit(10_000_000)  # room for every pair of the longest sequence
@@ -181,7 +181,7 @@ def _dot_plot(source: str, lines: Lines) -> PairTable:
         raise InputError(
             f"{source} is PostScript, but no dot plot; RNAfold -p writes one as NAME_dp.ps"
         )
-    sequence = found[1].upper().replace("T", "U")
+    sequence = without_break(found[1]).upper().replace("T", "U")
     return PairTable(source, rows, False, len(sequence), True, sequence)
 
 

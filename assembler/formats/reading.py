@@ -30,7 +30,7 @@ from assembler.formats.foreign import refuse_foreign
 from assembler.formats.limits import NO_LIMIT, Limit, Meter
 from assembler.formats.lines import is_sequence, is_structure
 from assembler.formats.profile import as_drafts
-from assembler.formats.record import Entry, Record
+from assembler.formats.record import Entry, Record, length_of
 from assembler.stockholm import Block
 from energy import InputError
 from energy.errors import check_choice, collecting_warnings, warn
@@ -117,7 +117,7 @@ def entry_of(
             record = _built(draft, name, unneeded)
             if draft.reagent and record.shape:
                 record = replace(record, shape=None, probing={draft.reagent: record.shape})
-        if (length := len(record.sequence or record.structure or "")) > limit.bases:
+        if (length := length_of(record)) > limit.bases:
             raise InputError(f"the record has {length:,} nt, but {limit}")
     except InputError as error:
         place = (

@@ -11,11 +11,11 @@ import numpy as np
 from assembler.evidence.dialects import Written
 from assembler.evidence.kinds import KINDS, check_evidence
 from assembler.evidence.known_families import prepare
-from assembler.folding.constraints import forced_pairs
+from assembler.folding.constraints import marks_for
 from energy import InputError, Structure
 from energy.errors import check_type, warn
-from energy.sequence import clean_sequence, has_t
-from energy.structures.structure import as_structure
+from energy.sequence import clean_strands, cut_in, has_t, without_break
+from energy.structures.structure import as_structure, structure_for
 from energy.thermo.tables import for_name
 
 
@@ -45,19 +45,24 @@ class Record:
 
     def __post_init__(self) -> None:
         check_type("name", self.name, str)
-        length = None
+        length = cut = None
         if self.sequence is not None:
-            sequence = clean_sequence(self.sequence)
+            sequence = clean_strands(self.sequence)
             object.__setattr__(self, "_had_t", self._had_t or has_t(self.sequence))
             object.__setattr__(self, "sequence", sequence)
-            length = len(sequence)
-        if self.structure is not None:
-            object.__setattr__(self, "structure", as_structure(self.structure, length))
-            length = len(self.structure)
+            length, cut = len(without_break(sequence)), cut_in(sequence)
+        if (structure := self.structure) is not None:
+            structure = (
+                structure_for(self.sequence, structure)
+                if self.sequence
+                else as_structure(structure)
+            )
+            object.__setattr__(self, "structure", structure)
+            length, cut = len(structure), structure.cut
         if not length:
             raise InputError("the record is empty, but needs a sequence or a structure")
         if self.constraint is not None:
-            forced_pairs(self.constraint, length)
+            marks_for(self.constraint, length, cut)
         given = for_name(data_of(self), self.name)
         for name, value in check_evidence(self.sequence or "N" * length, given).items():
             frozen = map(tuple, value.tolist()) if isinstance(value, np.ndarray) else value
@@ -113,6 +118,10 @@ def library_pinner() -> Callable[[Any], Any]:
         return record
 
     return pinned
+
+
+def length_of(record: Record) -> int:
+    return len(without_break(record.sequence)) if record.sequence else len(record.structure or "")
 
 
 def sequence_of(record: Record) -> str:

@@ -20,7 +20,7 @@ from assembler.formats.cells import (
 )
 from assembler.formats.drafts import Draft, content_of, is_comment, peek, refused, ungapped_record
 from assembler.formats.lines import is_plain_bases, is_sequence, is_structure
-from assembler.formats.record import DATA_FIELDS, Record
+from assembler.formats.record import DATA_FIELDS, Record, length_of
 from energy import InputError, Structure
 from energy.errors import warn
 from energy.files import Line, LineError, Lines
@@ -199,7 +199,7 @@ def _columns_of_brackets(headings: list[str], below: Sequence[str], delimiter: s
 def _is_brackets(cell: str) -> bool:
     return (
         len(cell := cell.strip()) > 3
-        and set(cell) <= set(".()[]{}<>AaBbCcDd")
+        and set(cell) <= set(".()[]{}<>AaBbCcDd&")
         and bool(set(cell) & set(".("))
     )
 
@@ -282,7 +282,7 @@ def _parse_table(header: Line, below: list[str], lines: Lines) -> Iterator[Draft
 
 
 def _content_of_cell(cell: str) -> str | None:
-    if "(" in cell and set(cell) <= set(".()[]{}<>"):
+    if "(" in cell and set(cell) <= set(".()[]{}<>&"):
         return "structures"
     if len(cell) >= 15 and is_plain_bases(cell):
         return "sequences"
@@ -297,7 +297,7 @@ def _build_row(
     )
     values = [] if "shape" in without else list(values)
     # A table with a column for each position is as wide as its longest sequence.
-    while len(values) > len(record.sequence or "") and not values[-1].strip():
+    while len(values) > length_of(record) and not values[-1].strip():
         values.pop()
     if not any(map(str.strip, values)):
         return record

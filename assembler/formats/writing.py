@@ -16,6 +16,7 @@ from assembler.formats.tables import protect_cell
 from energy import InputError, Structure
 from energy.errors import check_choice, warn
 from energy.files import FilePath, replacing
+from energy.sequence import without_break
 from energy.structures.structure import partners
 
 FORMATS = ("dbn", "ct", "bpseq", "tsv", "json", "csv")
@@ -118,20 +119,28 @@ def render_record(
         # The energy goes where RNAfold puts it.
         structure = f"{record.structure or ''}" + ("" if energy is None else f" ({energy:.2f})")
         return "".join(f"{line}\n" for line in (f">{name}", sequence, structure) if line)
-    rows = list(
-        enumerate(
-            zip(sequence or sequence_of(record), partners(structure_of(record)), strict=True), 1
-        )
-    )
+    bases, own = without_break(sequence or sequence_of(record)), structure_of(record)
+    rows = list(enumerate(zip(bases, partners(own), strict=True), 1))
     if format == "bpseq":
+        refuse_break(record, format)
         return f"#Name: {name}\n" + "".join(
             f"{k} {base} {partner + 1}\n" for k, (base, partner) in rows
         )
     title = name if energy is None else f"ENERGY = {energy:.2f}  {name}"
-    return f"{len(rows):5d}  {title}\n" + "".join(
-        f"{k:5d} {base} {k - 1:7d} {(k + 1) % (len(rows) + 1):4d} {partner + 1:4d} {k:4d}\n"
-        for k, (base, partner) in rows
-    )
+    lines, cut = [f"{len(rows):5d}  {title}\n"], own.cut or len(rows)
+    for k, (base, partner) in rows:
+        before, after = (k - 1) * (k != cut + 1), (k + 1) * (k not in (cut, len(rows)))
+        lines.append(
+            f"{k:5d} {base} {before:7d} {after:4d} {partner + 1:4d} {k - cut * (k > cut):4d}\n"
+        )
+    return "".join(lines)
+
+
+def refuse_break(record: Record, format: str) -> None:
+    if structure_of(record).cut:
+        raise InputError(
+            f"it has two strands, but {format} cannot keep the break; use ct, dbn, json or a table"
+        )
 
 
 def one_line(text: str) -> str:
