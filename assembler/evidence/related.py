@@ -35,7 +35,8 @@ def weigh_rows(kind: str, rows: Sequence[str], sequence: str, model: Model) -> E
 
 def describe_rows(kind: str, counts: dict[str, Any]) -> str:
     hurried = ", thinned by the time limit" if counts.get("hurried") else ""
-    return f"{kind}, {counts['used']} of {counts['given']} rows{hurried}"
+    beside = ", counted only outside the family's match" if counts.get("beside_family") else ""
+    return f"{kind}, {counts['used']} of {counts['given']} rows{hurried}{beside}"
 
 
 def energies_of(kind: str, names: tuple[str, ...], features: Floats, model: Model) -> Floats:

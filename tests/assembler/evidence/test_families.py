@@ -13,7 +13,7 @@ from assembler import Record, boltzmann, compare, predict, predict_many
 from assembler.library import index, seeds
 from energy import InputError, Structure
 from energy.sequence import reverse_complement
-from tests.cases import covarying_rows, random_sequence
+from tests.cases import BWYV, BWYV_KNOT, covarying_rows, random_sequence
 
 KISSING = "(((((((..[[[[[..)))))))......(((((((..]]]]]..)))))))"
 RNA = "GACUCAGAAAUAUGAACUGAGUCACAACCCAGUGCAAAUAUAUAAUGCACUG"
@@ -135,7 +135,9 @@ def test_ctrl_c_and_two_runs_at_once_leave_one_whole_index(library, tmp_path, mo
         found(RNA, library)
     assert not list((tmp_path / "cache/families").iterdir())
     with ThreadPoolExecutor(2) as pool:
-        opened = list(pool.map(index._open.__wrapped__, [str(library)] * 2, [index.digest_of(library)] * 2))
+        opened = list(
+            pool.map(index._open.__wrapped__, [str(library)] * 2, [index.digest_of(library)] * 2)
+        )
     assert [len(one.matches(RNA)) for one in opened] == [1, 1]
     assert len(list((tmp_path / "cache/families").iterdir())) == 1
 
@@ -173,9 +175,10 @@ def test_what_is_no_library_is_refused(library, monkeypatch):
 def test_the_same_relatives_count_once(library):
     rows = covarying_rows(RNA, Structure.parse(KISSING), 12, 0.1)
     for kind in "alignment", "homologs":
-        apart = predict(RNA, families=library).energy, predict(RNA, **{kind: rows}).energy
-        both = predict(RNA, families=library, **{kind: rows}).energy
-        assert min(apart) <= both < predict(RNA).energy
+        both = predict(RNA, families=library, **{kind: rows})
+        assert both == predict(RNA, families=library) and both.evidence[kind]["beside_family"]
+    unknown = covarying_rows(BWYV, BWYV_KNOT, 12, 0.1)
+    assert predict(BWYV, families=library, alignment=unknown) == predict(BWYV, alignment=unknown)
 
 
 def test_a_library_that_changes_while_it_is_indexed_is_not_stored(library, monkeypatch):
