@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from assembler.exact.chosen import Chooser
+from assembler.exact.chosen import EitherOrder
 from assembler.exact.solve import Solution, solve
 from assembler.folding.deadline import Deadline
 from assembler.folding.problem import EXACT, MONTE_CARLO, Problem
@@ -22,7 +22,7 @@ _SAMPLING_SECONDS = 15
 
 def best_of(problem: Problem, deadline: Deadline, knot: str | None = None) -> Prediction:
     if knot:
-        return Chooser(problem, deadline).best_with(knot, deadline)
+        return EitherOrder(problem, deadline).best_with(knot, deadline)
     if problem.method == EXACT and not problem.may_sample:
         return solve(problem, deadline).prediction
     attempt = _attempt(problem, deadline)

@@ -19,7 +19,7 @@ from assembler.folding.results import Ensemble, Prediction
 from assembler.formats.record import Record, data_of, sequence_of
 from energy import InputError
 from energy.errors import check_choice
-from energy.sequence import has_t
+from energy.sequence import has_t, without_break
 from energy.structures.classification import check_word
 from energy.thermo.limits_of_knots import warn_of_knots
 from energy.thermo.tables import for_name
@@ -47,7 +47,7 @@ class Request:
             own[name] = {**own[name], **self.data[name]}
         data: dict[str, Any] = for_name(self.data | own, record.name)
         if isinstance(marks := data.get("constraint"), FreeBeyond):
-            data["constraint"] = marks.for_length(len(sequence_of(record)))
+            data["constraint"] = marks.for_length(len(without_break(sequence_of(record))))
         return data
 
     def problem(self, rna: Record | str) -> Problem:
@@ -59,7 +59,7 @@ class Request:
             problem = replace(problem, had_t=rna._had_t, is_circular=rna._is_circular)
         else:
             problem = replace(problem, had_t=has_t(rna))
-        if not (checked := check_evidence(problem.sequence, data)):
+        if not (checked := check_evidence(problem.strands, data)):
             return problem
         with one_limit(problem.time_limit / 2):
             evidence = gather(problem.sequence, problem.model, checked)

@@ -11,9 +11,11 @@ from assembler.evidence.related import describe_rows, weigh_rows
 from assembler.evidence.rows import rows_for
 from assembler.folding.evidence import Evidence
 from energy import InputError, Model
+from energy.sequence import one_strand, without_break
 from energy.thermo.tables import shape_for
 
 MAX_LENGTH = 1000
+_OF_ONE_STRAND = ("alignment", "homologs", "families")
 
 
 class Kind(NamedTuple):
@@ -63,7 +65,10 @@ KINDS = {
 
 
 def check_evidence(sequence: str, given: Mapping[str, Any]) -> dict[str, Any]:
-    """Those of `given` that are evidence, as plain values for this sequence."""
+    """Those of `given` that are evidence, as plain values for this strand, or these two."""
+    for name in (name for name in _OF_ONE_STRAND if given.get(name) is not None):
+        one_strand(sequence, name)
+    sequence = without_break(sequence)
     return {
         name: kind.check(given[name], sequence)
         for name, kind in KINDS.items()
@@ -73,6 +78,7 @@ def check_evidence(sequence: str, given: Mapping[str, Any]) -> dict[str, Any]:
 
 def gather(sequence: str, model: Model, checked: Mapping[str, Any]) -> Evidence | None:
     """Add checked evidence up to an energy for each pair."""
+    sequence = without_break(sequence)
     weighers = {name: weigh for name in checked if (weigh := KINDS[name].weigh)}
     if not weighers:
         return None
@@ -82,15 +88,16 @@ def gather(sequence: str, model: Model, checked: Mapping[str, Any]) -> Evidence 
         )
     found = {name: weigh(checked[name], sequence, model) for name, weigh in weighers.items()}
     stories = [KINDS[name].story or name for name, one in found.items() if one.pair_energies.any()]
-    parts = {
-        name: one.pair_energies / max(1, stories.count(KINDS[name].story or name))
-        for name, one in found.items()
-    }
-    energies = sum(parts.values())
-    if "families" in found and "relatives" in stories:
-        # A family's rows are relatives too. Where both speak of a pair, each gets half a vote.
-        related = sum(part for name, part in parts.items() if KINDS[name].story == "relatives")
-        energies -= (related != 0) * (parts["families"] != 0) * (related + parts["families"]) / 2
+    # A matched family's rows are these relatives too, so within the match only it speaks.
+    unmatched = np.ones((len(sequence),) * 2)
+    for match in found["families"].sources["matches"] if "families" in found else ():
+        unmatched[match["start"] : match["stop"], match["start"] : match["stop"]] = 0
+    energies = np.zeros_like(unmatched)
+    for name, one in found.items():
+        part = one.pair_energies / max(1, stories.count(KINDS[name].story or name))
+        if KINDS[name].story == "relatives" and not unmatched.all():
+            part, one.sources["beside_family"] = part * unmatched, True
+        energies += part
 
     def first(part: str) -> Any:
         return next(

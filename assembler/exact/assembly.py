@@ -29,6 +29,7 @@ UNKNOWN = -(2**31)
 _FRAME = np.dtype([(name, np.int64) for name in (
     "stem", "start", "stop", "left",  # the arm placed, and AFTER_5 if it is a 5′ arm
     "stems", "open",  # how many stems there are, and how many of them are open
+    "joining", "before_cut",  # the mask of the stems that join two strands; arms on the first
     "cost",  # the fragments, and the gaps so far
     "overhead",  # the least that the knot as a whole adds, further stems apart
     "next_base", "next_arm", "next_fragment",  # where the loop over openings stands

@@ -20,6 +20,8 @@ from assembler.exact.grammar import (
     FIRST,
     GAP,
     KNOT,
+    OPEN,
+    SHUT,
     Chart,
     best,
     list_rules,
@@ -91,9 +93,18 @@ def tiling(bound: Bound, block: int, left: int, start: int, stop: int) -> int:
 
 @helper
 def list_fillers(molecule: Molecule, chart: Chart, pieces: Pieces, start: int) -> None:
-    """List the first items of a gap at `start`, but for those that others always replace."""
-    count = 0
-    for rule in range(list_rules(molecule, chart, GAP, start, molecule.length)):
+    """List the first items of a gap at `start`, but for those that others always replace.
+
+    An open gap is two fillers: all of it before the break, and all of it after.
+    """
+    count, cut = 0, molecule.strand.cut
+    for stop in range(max(cut, start + 1), molecule.length if start == cut else cut + 1):
+        price = best(chart, OPEN, start, stop)
+        if price < IMPOSSIBLE:
+            pieces.filler_stop[start, count], pieces.filler_price[start, count] = stop, price
+            count += 1
+    shut = SHUT if start < cut else GAP
+    for rule in range(list_rules(molecule, chart, shut, start, molecule.length) * (start != cut)):
         kind, _, stop = split_node(chart, chart.rules[rule, FIRST])
         price = chart.rules[rule, ENERGY]
         if kind <= KNOT:

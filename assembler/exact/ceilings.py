@@ -98,4 +98,5 @@ def cheapest_knot(space: Space, i: int, j: int) -> int:
     tables = space.molecule.tables
     # The overhead of a knot of one stem already holds that stem's price.
     least = overhead(space, 1, 0, 1, 1) - stem_price(tables)
-    return least + widen(space.openings.segment[i, j]) + formulas.reach(tables, j - i)
+    placed = formulas.span_term(tables, space.molecule.strand, i, j)
+    return least + widen(space.openings.segment[i, j]) + placed

@@ -10,11 +10,21 @@ The optimum's fragments are enough throughout, since trimming a stem keeps every
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from assembler.exact.assembly import ANY_KNOT, new_assembly
-from assembler.exact.grammar import GAP, HELIX, KINDS, KNOT, NOTHING, fold_nested, root, split_node
+from assembler.exact.grammar import (
+    GAP,
+    HELIX,
+    KNOT,
+    NOTHING,
+    fold_nested,
+    root,
+    split_node,
+    table_of,
+)
 from assembler.exact.graph import build_graph
 from assembler.exact.knots import Knots, best_knot
 from assembler.exact.optimum import Search, StandIn, search_optimum, with_margin
@@ -23,11 +33,14 @@ from assembler.exact.words import new_word
 from assembler.folding.deadline import Deadline, OutOfBudget
 from assembler.folding.problem import Problem
 from assembler.folding.results import Prediction, prediction_of
+from assembler.folding.strands import made_of, strands_of
 from assembler.kernels.molecule import molecule_for
 from energy import InputError, Structure
 from energy.errors import warn
 from energy.structures.classification import diagram_of
 from energy.structures.diagram import Pair
+from energy.structures.structure import swapped
+from energy.thermo.model import in_letters_of
 from energy.thermo.tables import IMPOSSIBLE
 
 _STEP, _LONGEST_STEPPED = 200, 6000  # in 0.01 kcal/mol
@@ -71,7 +84,7 @@ class Chooser:
             raise InputError(
                 f"no admissible structure of this sequence has a knot {word}, under these options"
             )
-        structure = Structure(len(self._problem.sequence), best[1])
+        structure = Structure(len(self._problem.sequence), best[1], self._problem.cut)
         return prediction_of(
             self._problem,
             structure,
@@ -134,11 +147,52 @@ class Chooser:
     def _hopeful(self, outside: Outside, window: int) -> Outside:
         energy, chart = outside.energy.copy(), self._search.space.chart
         if window < ANY_KNOT:
-            shape = chart.width, KINDS, chart.width
             # A knot around a gap has an arm on either side of it.
-            gaps, inside = (table.reshape(shape)[2:, GAP, :-2] for table in (energy, chart.best))
+            gaps, inside = (table_of(chart, table, GAP)[2:, :-2] for table in (energy, chart.best))
             np.minimum(gaps, self._least + window + 1 - inside, out=gaps, where=inside < IMPOSSIBLE)
         return Outside(energy, outside.way[:0])
+
+
+class EitherOrder:
+    """A knot that joins two strands may spell its word only once they are swapped."""
+
+    def __init__(self, problem: Problem, deadline: Deadline) -> None:
+        self._problem, self._choosers = problem, [Chooser(problem, deadline)]
+        if problem.cut and not (problem.is_homodimer and _has_no_data(problem)):
+            self._choosers.append(Chooser(made_of(problem, *strands_of(problem)[::-1]), deadline))
+
+    def best_with(self, word: str, deadline: Deadline) -> Prediction:
+        found, errors = [], list[Exception]()
+        for done, chooser in enumerate(self._choosers):
+            try:
+                share = (
+                    Deadline(deadline.remaining / 2) if done + 1 < len(self._choosers) else deadline
+                )
+                best = chooser.best_with(word, share)
+                found.append(self._swapped_back(best) if done else best)
+            except (InputError, TimeoutError) as error:
+                errors.append(error)
+        timeouts = [error for error in errors if isinstance(error, TimeoutError)]
+        if not found:
+            raise (timeouts or errors)[0]
+        best = min(found, key=lambda one: one.energy)
+        if not timeouts and all(one.proven for one in found):
+            return best
+        for error in timeouts:
+            warn(f"with the strands in one of their orders, {error}")
+        return replace(
+            best, proven=False, lower_bound=round(best.energy - (best.above_optimum or 0), 2)
+        )
+
+    def _swapped_back(self, best: Prediction) -> Prediction:
+        sequence = in_letters_of(best.model, self._problem.strands)
+        return replace(
+            best, sequence=sequence, structure=swapped(best.structure), _problem=self._problem
+        )
+
+
+def _has_no_data(problem: Problem) -> bool:
+    return not (problem.constraint or problem.shape or problem.evidence)
 
 
 def _widened(width: int) -> int:

@@ -34,7 +34,6 @@ from assembler.exact.words import may_spell
 from assembler.kernels.compiler import helper
 from assembler.kernels.molecule import widen
 from energy.thermo import formulas
-from energy.thermo.tables import DEEP, SHALLOW
 
 _STEPS_PER_CALL = 30_000
 
@@ -44,12 +43,17 @@ def begin(space: Space, assembly: Assembly) -> None:
     """Start the search at `progress.start`, once the targets are set."""
     progress, frame = assembly.progress[0], assembly.frames[0]
     for stop in range(progress.start, space.chart.width):
-        assembly.target[stop] -= formulas.reach(space.molecule.tables, stop - progress.start)
+        assembly.target[stop] -= _span_term(space, progress.start, stop)
     assembly.tail[:] = UNKNOWN
-    progress.depth = frame.stems = frame.open = frame.cost = 0
+    progress.depth = frame.stems = frame.open = frame.cost = frame.joining = frame.before_cut = 0
     frame.path = frame.earlier_path = frame.slot = 0
     frame.overhead = overhead(space, 1, 0, 1, 1)
     frame.next_fragment = space.library.arm_first[space.library.first_arm[progress.start]]
+
+
+@helper
+def _span_term(space: Space, start: int, stop: int) -> int:
+    return formulas.span_term(space.molecule.tables, space.molecule.strand, start, stop)
 
 
 @helper
@@ -158,14 +162,16 @@ def _open(space: Space, assembly: Assembly, depth: int, fragment: int) -> int:
     if bound + child.overhead >= 0:
         return 0
 
-    assembly.fragment[stem] = fragment
+    assembly.fragment[stem], strand = fragment, space.molecule.strand
+    child.joining = frame.joining | int(formulas.joins(strand, child.start, widen(start3))) << stem
+    child.before_cut = frame.before_cut + (child.start < strand.cut)
     crosses = assembly.crosses[stem + 1]
     for other in range(stem):
         crosses[other] = assembly.crosses[stem, other] | (crossed >> other & 1) << stem
     crosses[stem] = crossed
     # Neither the genus nor the cycles of the bands' crossing graph fall as stems are added.
     genus = max(1, crossings.genus(crosses, stem + 1, assembly.crosses[0]))
-    bands, count, components = crossings.primitive_counts(crosses, stem + 1)
+    bands, count, components = crossings.primitive_counts(crosses, stem + 1, child.joining)
     child.overhead = overhead(space, genus, count + components - 1, stem + 1, bands)
     word, tables = assembly.word, space.molecule.tables
     if len(word.letters):
@@ -197,18 +203,22 @@ def _close(space: Space, assembly: Assembly, knots: Knots, depth: int) -> int:
         frame.cost + best(space.chart, GAP, frame.stop, child.start),
         frame.overhead,
     )
-    if formulas.is_flush(frame.left == AFTER_5, False, gap):
+    child.joining = frame.joining
+    child.before_cut = frame.before_cut + (child.start < space.molecule.strand.cut)
+    joins, last_joins = frame.joining >> child.stem & 1 == 1, frame.joining >> frame.stem & 1 == 1
+    if formulas.is_flush(frame.left == AFTER_5, False, gap) and not (joins or last_joins):
         child.cost += tables.flush
-    if frames[depth - 1].stem == child.stem and depth > 1:
-        groove = DEEP if frame.left == AFTER_5 else SHALLOW
+    if frames[depth - 1].stem == child.stem and depth > 1 and not joins:
         before, arm = frame.start - frames[depth - 1].stop, frame.stop - frame.start
-        if not formulas.strand_fits(tables, groove, before, arm, gap):
+        groove, before, after = formulas.spanning(frame.left == AFTER_5, last_joins, before, gap)
+        if not formulas.strand_fits(tables, groove, before, arm, after):
             return 0
-        child.cost += formulas.groove_strain(tables, groove, before, arm, gap)
+        child.cost += formulas.groove_strain(tables, groove, before, arm, after)
     if (
         frame.left == AFTER_3
         and frame.stem == child.stem + 1
         and crosses[frame.stem] == crosses[child.stem]
+        and joins == last_joins
     ):
         # Parallel and this close, the two are one stem, which is a fragment of its own.
         outer, inner = assembly.fragment[child.stem], assembly.fragment[frame.stem]
@@ -237,7 +247,7 @@ def _fits_word(assembly: Assembly, depth: int) -> bool:
         arms[place] = assembly.frames[place + 1].stem
     for k in range(owed):
         arms[depth + k] = assembly.reserved[depth, owed - 1 - k, STEM]
-    return may_spell(assembly.word, depth + owed, depth)
+    return may_spell(assembly.word, depth + owed, depth, assembly.frames[depth].joining)
 
 
 @helper
@@ -246,12 +256,13 @@ def _finish(space: Space, assembly: Assembly, knots: Knots, depth: int) -> None:
     progress, last, tables = assembly.progress[0], assembly.frames[depth], space.molecule.tables
     if last.cost + last.overhead >= assembly.target[last.stop]:
         return
-    crosses, span = assembly.crosses[last.stems], last.stop - progress.start
+    crosses = assembly.crosses[last.stems]
     genus = crossings.genus(crosses, last.stems, assembly.crosses[0])
-    bands, count, _ = crossings.primitive_counts(crosses, last.stems)
-    energy = last.cost + sum(formulas.knot_terms(tables, genus, count, last.stems, bands, span))
-    if energy - formulas.reach(tables, span) >= assembly.target[last.stop]:
+    bands, count, _ = crossings.primitive_counts(crosses, last.stems, last.joining)
+    own = last.cost + sum(formulas.knot_terms(tables, genus, count, last.stems, bands, 0))
+    if own >= assembly.target[last.stop]:
         return
+    energy = own + _span_term(space, progress.start, last.stop)
     knot, place = knots.total[0], node(space.chart, KNOT, progress.start, last.stop)
     for arm in range(depth):
         frame = assembly.frames[arm + 1]
@@ -263,5 +274,5 @@ def _finish(space: Space, assembly: Assembly, knots: Knots, depth: int) -> None:
     knots.total[0] += 1
     space.chart.best[place] = min(space.chart.best[place], energy)
     if not progress.keeps_all:
-        assembly.target[last.stop] = energy - formulas.reach(tables, span)
+        assembly.target[last.stop] = own
         assembly.tail[:] = UNKNOWN

@@ -28,15 +28,16 @@ def genus(crosses: Integers, stems: int, scratch: Integers) -> int:
 
 
 @helper
-def primitive_counts(crosses: Integers, stems: int) -> tuple[int, int, int]:
+def primitive_counts(crosses: Integers, stems: int, joining: int) -> tuple[int, int, int]:
     """Count the bands, their crossings, and the connected components that they form.
 
     A stem continues the band of the one before it if both cross the same stems and it lies inside
-    it. In a connected diagram, successive stems with equal rows always do.
+    it. In a connected diagram, successive stems with equal rows always do. The break lies between
+    them if only one is in the mask of stems `joining` two strands.
     """
     leaders = 1
     for stem in range(1, stems):
-        if crosses[stem] != crosses[stem - 1]:
+        if crosses[stem] != crosses[stem - 1] or (joining ^ joining << 1) >> stem & 1:
             leaders |= 1 << stem
     crossings = components = seen = 0
     for stem in range(stems):

@@ -117,7 +117,7 @@ def _grow_chains(
     used: int,
 ) -> tuple[int, int]:
     """Find the best chains from each first stack in turn, until it is time to return."""
-    lost_flushes = 2 * max(0, -molecule.tables.flush)
+    lost_flushes, cut = 2 * max(0, -molecule.tables.flush), molecule.strand.cut
     limit = min(len(steps) - len(frontier), used + _STEPS_PER_CALL)
     while first < len(frontier) and used <= limit:
         frontier[first, _REACHED] = stacks.opening[first]
@@ -132,7 +132,7 @@ def _grow_chains(
             # Starting at this stack is better, and stays so however the chain goes on.
             if (
                 reached
-                > stacks.opening[stack] + _freed_outside(nested, stacks, first, stack) + window
+                > stacks.opening[stack] + _freed_outside(nested, stacks, cut, first, stack) + window
             ):
                 continue
             energy, best_end = reached + stacks.ending[stack], frontier[stack, _BEST_END]
@@ -157,11 +157,17 @@ def _grow_chains(
 
 
 @helper
-def _freed_outside(nested: Chart, stacks: Stacks, first: int, later: int) -> int:
+def _freed_outside(nested: Chart, stacks: Stacks, cut: int, first: int, later: int) -> int:
     """Outer bases go to a gap, a multiloop or the exterior, which never costs more than a gap."""
     i, j, p, q = stacks.i[first], stacks.j[first] + 1, stacks.i[later], stacks.j[later] + 1
-    left = max(best(nested, GAP, i, p), best(nested, REST, i, p))
-    return left + max(best(nested, GAP, q, j), best(nested, REST, q, j))
+    return _freed(nested, cut, i, p) + _freed(nested, cut, q, j)
+
+
+@helper
+def _freed(nested: Chart, cut: int, start: int, stop: int) -> int:
+    if start == cut or stop == cut:  # they lie in the open, as a gap there does
+        return best(nested, GAP, start, stop)
+    return max(best(nested, GAP, start, stop), best(nested, REST, start, stop))
 
 
 @helper

@@ -12,6 +12,15 @@ and ranked lists all follow from `list_rules`.
     LOOP      a whole multiloop: base LOOP | HELIX PART | KNOT REST
     GAP       a gap of a knot: nothing | base GAP | HELIX GAP | KNOT GAP
     EXTERIOR  like GAP, for the spans that reach the 3′ end
+
+With two strands, a stretch that holds the break is open, or has one item that joins the strands.
+No shut stretch starts or stops at the break, so each derivation of one must leap over it.
+
+    OPEN      like EXTERIOR, on any span, with nothing that joins
+    SHUT      like GAP, up to a joining helix or knot, and then a GAP
+    AROUND    the same up to a joining knot, which a joining pair encloses at the price of a gap
+    GAP       if it holds the break: the rules of OPEN and of SHUT
+    PAIRED    if it joins: stack PAIRED | loop HELIX | closing LOOP | OPEN | AROUND
 """
 
 from typing import NamedTuple
@@ -30,11 +39,10 @@ from assembler.kernels.molecule import (
     widen,
 )
 from energy.thermo import formulas
-from energy.thermo.tables import INFINITE, Integers, Tables
+from energy.thermo.tables import INFINITE, NO_CUT, Integers, Tables
 
 # A node needs only nodes that start later, or that start with it and come earlier in this list.
-NOTHING, PAIRED, HELIX, KNOT, PART, REST, LOOP, GAP, EXTERIOR = range(9)
-KINDS = 9
+NOTHING, PAIRED, HELIX, KNOT, PART, REST, LOOP, GAP, EXTERIOR, OPEN, SHUT, AROUND = range(12)
 ENERGY, FIRST, SECOND = range(3)
 _CELLS_PER_CALL = 8_000_000  # few enough that Ctrl-C and the time limit are heard
 
@@ -50,6 +58,7 @@ class Chart(NamedTuple):
     knot_stops: Integers  # [i]: the same for KNOT
     rules: Integers  # where `list_rules` writes: [rule, ENERGY | FIRST | SECOND]
     width: int  # length + 1
+    kinds: int  # one strand needs fewer
 
 
 def fold_nested(molecule: Molecule) -> Chart:
@@ -61,13 +70,15 @@ def fold_nested(molecule: Molecule) -> Chart:
 
 def new_chart(molecule: Molecule) -> Chart:
     width = molecule.length + 1
-    most_rules = 2 * width + (formulas.MAX_INTERIOR_LOOP + 2) ** 2
+    kinds = 1 + (EXTERIOR if molecule.strand.cut == NO_CUT else AROUND)
+    most_rules = 4 * width + (formulas.MAX_INTERIOR_LOOP + 2) ** 2
     chart = Chart(
-        np.full(width * KINDS * width, INFINITE, np.int32),
+        np.full(width * kinds * width, INFINITE, np.int32),
         np.full((width, width), width),
         np.full((width, width), width),
         np.empty((most_rules, 3), np.int64),
         width,
+        kinds,
     )
     chart.best[NOTHING] = 0
     return chart
@@ -80,7 +91,7 @@ def copy_of(chart: Chart) -> Chart:
 
 def table_of(chart: Chart, values: Energies, kind: int) -> Energies:
     """A view by [start, stop] of values that are stored by node."""
-    return values.reshape(chart.width, KINDS, chart.width)[:, kind]
+    return values.reshape(chart.width, chart.kinds, chart.width)[:, kind]
 
 
 def fill_chart(
@@ -96,21 +107,21 @@ def fill_chart(
             molecule, is_whole = molecule._replace(can_pair=molecule.can_pair.copy()), False
             molecule.can_pair[:end] = False
             chart.helix_stops[:end] = chart.width
-            chart.best.reshape(chart.width, KINDS, -1)[:end, PAIRED : HELIX + 1] = INFINITE
+            chart.best.reshape(chart.width, chart.kinds, -1)[:end, PAIRED : HELIX + 1] = INFINITE
         _fill_rows(molecule, chart, max(0, end - rows), end)
     return is_whole
 
 
 @helper
 def node(chart: Chart, kind: int, i: int, j: int) -> int:
-    return (i * KINDS + kind) * chart.width + j
+    return (i * chart.kinds + kind) * chart.width + j
 
 
 @helper
 def split_node(chart: Chart, number: int) -> tuple[int, int, int]:
     """Invert `node`."""
     row = number // chart.width
-    return row % KINDS, row // KINDS, number % chart.width
+    return row % chart.kinds, row // chart.kinds, number % chart.width
 
 
 @helper
@@ -159,7 +170,7 @@ def list_knot_stops(chart: Chart, i: int) -> int:
 @helper
 def fill_row(molecule: Molecule, chart: Chart, i: int, first_stop: int) -> None:
     """Fill the nodes that start at i and stop at `first_stop` or later."""
-    for kind in range(PAIRED, KINDS):
+    for kind in range(PAIRED, chart.kinds):
         for j in range(first_stop, chart.width):
             if exists(molecule, kind, i, j):
                 least = INFINITE
@@ -175,7 +186,12 @@ def exists(molecule: Molecule, kind: int, i: int, j: int) -> bool:
         return 0 < i < j < molecule.length and starts_stack(molecule, i - 1, j)
     if kind == HELIX:
         return i + 1 < j and starts_stack(molecule, i, j - 1)
-    return j == molecule.length if kind == EXTERIOR else kind > KNOT
+    cut = molecule.strand.cut
+    if kind == EXTERIOR:
+        return j == molecule.length and not (molecule.must_join and i == cut)
+    if kind > EXTERIOR:
+        return j < molecule.length and (kind == OPEN or i < cut < j)
+    return kind == GAP or (kind > KNOT and i != cut and j != cut)
 
 
 @helper
@@ -183,10 +199,14 @@ def list_rules(molecule: Molecule, chart: Chart, kind: int, i: int, j: int) -> i
     """Write the rules of a node that `exists` to `chart.rules`, and return their number."""
     if kind <= HELIX:
         return _pair_rules(molecule, chart, kind, i, j - 1)
+    cut = molecule.strand.cut
+    if kind == GAP and i <= cut <= j:
+        count = _stretch_rules(molecule, chart, OPEN, i, j, 0)
+        return _stretch_rules(molecule, chart, SHUT, i, j, count) if i < cut < j else count
     if kind != REST:
-        return _stretch_rules(molecule, chart, kind, i, j)
+        return _stretch_rules(molecule, chart, kind, i, j, 0)
     count = _add(chart, 0, 0, node(chart, PART, i, j), NOTHING)
-    if may_stay_unpaired(molecule, i, j):
+    if may_stay_unpaired(molecule, i, j) and not i < cut < j:
         count = _add(chart, count, molecule.tables.multiloop_base * (j - i), NOTHING, NOTHING)
     return count
 
@@ -194,10 +214,14 @@ def list_rules(molecule: Molecule, chart: Chart, kind: int, i: int, j: int) -> i
 @helper
 def _pair_rules(molecule: Molecule, chart: Chart, kind: int, i: int, j: int) -> int:
     tables, strand = molecule.tables, molecule.strand
-    count = 0
-    if may_stay_unpaired(molecule, i + 1, j) and kind == PAIRED:
+    count, is_joining = 0, formulas.joins(strand, i, j)
+    if kind == PAIRED and is_joining:
+        ends = formulas.exterior_branch(tables, strand, j, i)
+        count = _add(chart, count, ends, node(chart, OPEN, i + 1, j), NOTHING)
+        count = _add(chart, count, ends + tables.gap_branch, node(chart, AROUND, i + 1, j), NOTHING)
+    elif kind == PAIRED and may_stay_unpaired(molecule, i + 1, j):
         count = _add(chart, count, formulas.hairpin_loop(tables, strand, i, j), NOTHING, NOTHING)
-    if molecule.can_pair[i + 1, j - 1]:
+    if starts_stack(molecule, i, j):
         stack = formulas.link(tables, strand, i, j, i + 1, j - 1)
         count = _add(chart, count, stack, node(chart, PAIRED, i + 1, j), NOTHING)
     if kind == HELIX:
@@ -208,6 +232,8 @@ def _pair_rules(molecule: Molecule, chart: Chart, kind: int, i: int, j: int) -> 
         for stop in chart.helix_stops[p]:
             if stop > j:
                 break
+            if is_joining and not formulas.joins(strand, p, stop - 1):
+                continue
             size = (p - i - 1) + (j - stop)
             if 0 < size <= formulas.MAX_INTERIOR_LOOP and may_stay_unpaired(molecule, stop, j):
                 loop = formulas.link(tables, strand, i, j, p, stop - 1)
@@ -217,43 +243,59 @@ def _pair_rules(molecule: Molecule, chart: Chart, kind: int, i: int, j: int) -> 
 
 
 @helper
-def _stretch_rules(molecule: Molecule, chart: Chart, kind: int, i: int, j: int) -> int:
-    """The rules of PART, LOOP, GAP and EXTERIOR: what base i begins, and what follows it."""
+def _stretch_rules(molecule: Molecule, chart: Chart, kind: int, i: int, j: int, count: int) -> int:
+    """Add the rules of a stretch: what base i begins, and what follows it."""
     if i == j:
-        return _add(chart, 0, 0, NOTHING, NOTHING) if kind >= GAP else 0
-    base, knot = context_energies(molecule.tables, kind)
-    after_knot = kind_after_knot(kind)
-    after_helix = PART if kind == LOOP else after_knot
-    count = 0
+        return _add(chart, count, 0, NOTHING, NOTHING) if kind >= GAP else count
     if may_stay_unpaired(molecule, i, i + 1):
+        base = context_energies(molecule.tables, kind)[0]
         count = _add(chart, count, base, node(chart, kind, i + 1, j), NOTHING)
     for stop in chart.helix_stops[i]:
         if stop > j:
             break
-        branch = branch_energy(molecule, kind, i, stop - 1)
-        count = _add(
-            chart, count, branch, node(chart, HELIX, i, stop), node(chart, after_helix, stop, j)
+        energy, rest = (
+            branch_energy(molecule, kind, i, stop - 1),
+            PART if kind == LOOP else _after(kind),
         )
+        if formulas.joins(molecule.strand, i, stop - 1):
+            if kind in (OPEN, AROUND):
+                continue
+            energy += molecule.tables.duplex_start * (kind == EXTERIOR)
+            rest = GAP if kind == SHUT else rest
+        count = _add(chart, count, energy, node(chart, HELIX, i, stop), node(chart, rest, stop, j))
     for stop in chart.knot_stops[i]:
         if stop > j:
             break
-        count = _add(
-            chart, count, knot, node(chart, KNOT, i, stop), node(chart, after_knot, stop, j)
-        )
+        energy, rest = knot_context(molecule, kind, i, stop)
+        if rest != NOTHING:
+            count = _add(
+                chart, count, energy, node(chart, KNOT, i, stop), node(chart, rest, stop, j)
+            )
     return count
 
 
 @helper
-def kind_after_knot(kind: int) -> int:
+def knot_context(molecule: Molecule, kind: int, i: int, stop: int) -> tuple[int, int]:
+    """What a knot pays for lying in a stretch, and the kind of what follows, or NOTHING."""
+    tables = molecule.tables
+    if not formulas.joins(molecule.strand, i, stop - 1):
+        return context_energies(tables, kind)[1], _after(kind)
+    if kind == EXTERIOR:
+        return tables.duplex_start, EXTERIOR
+    return tables.knot_in_knot if kind == SHUT else 0, GAP if kind >= SHUT else NOTHING
+
+
+@helper
+def _after(kind: int) -> int:
     return kind if kind >= GAP else REST
 
 
 @helper
 def context_energies(tables: Tables, kind: int) -> tuple[int, int]:
     """What an unpaired base and a knot cost in the exterior, a gap or a multiloop."""
-    if kind == EXTERIOR:
+    if kind in (EXTERIOR, OPEN):
         return 0, 0
-    if kind == GAP:
+    if kind >= GAP:
         return tables.gap_base, tables.knot_in_knot
     return tables.multiloop_base, tables.knot_in_loop
 
@@ -261,9 +303,9 @@ def context_energies(tables: Tables, kind: int) -> tuple[int, int]:
 @helper
 def branch_energy(molecule: Molecule, kind: int, i: int, j: int) -> int:
     evidence = formulas.pair_energy(molecule.strand, i, j)
-    if kind == EXTERIOR:
+    if kind in (EXTERIOR, OPEN):
         return evidence + formulas.exterior_branch(molecule.tables, molecule.strand, i, j)
-    if kind == GAP:
+    if kind >= GAP:
         return evidence + formulas.gap_branch(molecule.tables, molecule.strand, i, j)
     return evidence + formulas.multiloop_branch(molecule.tables, molecule.strand, i, j)
 

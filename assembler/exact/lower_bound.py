@@ -13,7 +13,7 @@ from assembler.exact.sweep import extend_bound, renew_row
 from assembler.folding.deadline import Deadline, OutOfBudget
 from assembler.kernels.compiler import kernel
 from assembler.kernels.molecule import Molecule, clip
-from energy.thermo.tables import INFINITE, PAIR_TYPE
+from energy.thermo.tables import INFINITE, NO_CUT, PAIR_TYPE
 from energy.thermo.vienna import LONGEST_TABULATED
 
 _GRACE = 0.5  # seconds past the time limit
@@ -65,6 +65,7 @@ def _pair_by_pair(molecule: Molecule) -> int:
         tables.interior.min() + gain(tables.asymmetry) + 2 * mismatch,
         tables.interior_1x1, tables.interior_1x2, tables.interior_2x2,
         tables.multiloop_closing + gain(tables.multiloop_stem),
+        tables.exterior_stem if strand.cut != NO_CUT else 0,
     )  # fmt: skip
     in_knot = (
         2 * gain(tables.stem_end)
@@ -77,7 +78,7 @@ def _pair_by_pair(molecule: Molecule) -> int:
                     tables.stem_loop,
                     tables.band_cut,
                     tables.extra_stem,
-                    tables.knot_start,
+                    min(tables.knot_start, tables.knot_between if strand.cut != NO_CUT else 0),
                 ),
             )
         )
@@ -92,4 +93,4 @@ def _pair_by_pair(molecule: Molecule) -> int:
     pairs += strand.pair_energies if len(strand.pair_energies) else 0
     pairs = np.where(molecule.can_pair, pairs, 0)
     best = np.minimum(2 * gain(tables.multiloop_base), np.minimum(pairs, pairs.T).min(axis=1))
-    return int(best.sum() // 2)
+    return int(best.sum() // 2) + gain(tables.duplex_start)

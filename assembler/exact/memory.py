@@ -70,6 +70,7 @@ def _write_state(space: Space, assembly: Assembly, depth: int) -> None:
     state[0] = (depth << 10 | assembly.progress[0].start) << 10 | frame.stop
     if depth > 1 and parent.stem == reserved[frame.open - 1, STEM]:
         state[0] |= (parent.stop << 10 | frame.start) << 30  # what the steric rule will ask
+    state[0] |= frame.before_cut << 50  # which tells the stems that join two strands
     state[1], state[2] = frame.path, frame.earlier_path
     for word in range(3, _COST):
         state[word] = 0

@@ -24,7 +24,7 @@ from assembler.exact.grammar import (
 from assembler.exact.graph import CompatibilityGraph
 from assembler.exact.knots import Knots, best_knot, gap_before, new_knots, with_room
 from assembler.exact.memory import with_memory
-from assembler.exact.outside import outside_of_knots
+from assembler.exact.outside import outside_of_knots, room_in_joining_pairs
 from assembler.exact.prices import Pieces, Tuning, for_a_wide_search, new_pieces
 from assembler.exact.spans import Spans, new_spans
 from assembler.exact.sweep import prepare, sweep
@@ -32,13 +32,13 @@ from assembler.exact.traceback import trace_pairs
 from assembler.folding.deadline import Deadline, OutOfBudget
 from assembler.kernels.molecule import Molecule
 from energy.structures.diagram import Pair
-from energy.thermo.tables import IMPOSSIBLE, Integers
+from energy.thermo.tables import IMPOSSIBLE, NO_CUT, Integers
 
 _HARD_STEPS = 20_000
-_LONG_SPAN = 36
+_LONG_SPAN, _WIDE = 36, 100
 _PRICED_OUT = 1_000_000
 Arrays = TypeVar("Arrays", Knots, Spans, Tuning)
-_MARGINS = 1, 600, 1500, ANY_KNOT  # in 0.01 kcal/mol; the last sets no ceiling
+_EXTRA_MARGINS = 0, 1, 2, 200, 600, 1500, ANY_KNOT  # in 0.01 kcal/mol; the last sets no ceiling
 
 
 class StandIn(Exception):
@@ -115,18 +115,24 @@ def search_optimum(
     as_gap = table_of(nested, nested.best, GAP).copy()
     scope = whole_scope(as_gap if every_span else np.full_like(as_gap, NO_KNOT))
     search = Search(graph, space, pieces, tuning, room, new_knots(), space.chart, scope.first)
-    shortest = min(_LONG_SPAN, width // 2)
-    first = scope._replace(hard_from=width // 2, hard_steps=_HARD_STEPS) if may_put_off else scope
+    cut = molecule.strand.cut
+    if cut != NO_CUT:
+        first = scope._replace(hard_from=cut - 1)  # the spans that join are always put off
+    else:
+        first = scope._replace(hard_from=width // 2 if may_put_off else -1, hard_steps=_HARD_STEPS)
     search = _run(search, first, spans, deadline)
     if search.stopped_by or (base := search.reached) < 0:
         return search
 
-    first_stops = np.maximum(np.arange(base + 1) + shortest, base + 1)
+    first_stops = np.maximum(np.arange(base + 1) + min(_LONG_SPAN, width // 2), base + 1)
+    if cut != NO_CUT:
+        first_stops[:] = cut + 1
     is_long = np.zeros_like(scope.is_searched)
     is_long[: base + 1] = np.arange(width) >= first_stops[:, None]
     # What follows a span that stops before this base is not final yet, so it sets no target.
     floor = scope.floor.copy()
-    floor[:, : base + 1] = as_gap[:, : base + 1]
+    if cut == NO_CUT:
+        floor[:, : base + 1] = as_gap[:, : base + 1]
     short = scope._replace(first=base, is_searched=~is_long, floor=floor)
     # Short knots hold no long fragment or branch, and their bound is far tighter without those.
     energy = np.where(is_long[library.start5, library.stop3], _PRICED_OUT, library.energy)
@@ -140,9 +146,11 @@ def search_optimum(
     search = replace(search, space=space, tuning=tuning, reached=base)
     if search.stopped_by:
         return search
-    outside = outside_of_knots(molecule, search.space.chart, first_stops)
-    long = scope._replace(first=base, is_searched=is_long, outside=outside)
-    return _settled(replace(search, put_off=(search, long, spans)), _MARGINS[0], deadline)
+    if cut != NO_CUT:
+        floor = np.maximum(scope.floor, room_in_joining_pairs(space, search.knots, first_stops))
+        scope = scope._replace(floor=floor)
+    long = scope._replace(first=base, is_searched=is_long)
+    return _settled(replace(search, put_off=(search, long, spans)), 1, deadline)
 
 
 def with_margin(search: Search, margin: int, deadline: Deadline) -> Search:
@@ -157,7 +165,7 @@ def with_margin(search: Search, margin: int, deadline: Deadline) -> Search:
 
 def _settled(search: Search, least_margin: int, deadline: Deadline) -> Search:
     """Widen the margin until the root is real."""
-    for margin in least_margin, *(wider for wider in _MARGINS if wider > least_margin):
+    for margin in (min(ANY_KNOT, least_margin + extra) for extra in _EXTRA_MARGINS):
         search = _search_long_spans(search, margin, deadline)
         if search.stopped_by or search.is_real(root(search.space.chart)):
             break
@@ -171,12 +179,19 @@ def _search_long_spans(search: Search, margin: int, deadline: Deadline) -> Searc
     known = search if search.is_real(number) else _without_stand_ins(search, short)
     scope = scope._replace(margin=margin, least=np.full(1, int(known.space.chart.best[number])))
     tuning = _copy(short.tuning)
+    # Knots that were found around a stand-in show that its outside can be lower.
+    first_stops = np.where(
+        scope.is_searched.any(axis=1), scope.is_searched.argmax(axis=1), chart.width
+    )
+    outside = outside_of_knots(search.space, search.knots, first_stops[: scope.first + 1])
+    scope = scope._replace(outside=np.minimum(scope.outside, outside))
     again = replace(
         search,
         space=short.space._replace(chart=chart),
         knots=_copy(short.knots),
-        tuning=for_a_wide_search(tuning, search.steps, _LONG_SPAN) if search.margin else tuning,
+        tuning=for_a_wide_search(tuning, search.steps, _LONG_SPAN) if margin > _WIDE else tuning,
         bounding=chart,
+        put_off=(short, scope, spans),
         margin=margin,
     )
     again = _run(again, scope, _copy(spans), deadline)

@@ -4,24 +4,28 @@ from typing import NamedTuple
 
 import numpy as np
 
+from assembler.exact.assembly import ANY_KNOT, Space
 from assembler.exact.grammar import (
     ENERGY,
-    EXTERIOR,
     FIRST,
+    GAP,
     HELIX,
     KNOT,
+    NOTHING,
+    OPEN,
     PAIRED,
     REST,
     SECOND,
+    SHUT,
     Chart,
-    context_energies,
     exists,
-    kind_after_knot,
+    knot_context,
     list_rules,
     node,
     root,
     table_of,
 )
+from assembler.exact.knots import Knots, gap_before
 from assembler.kernels.addresses import by_address
 from assembler.kernels.compiler import helper, kernel
 from assembler.kernels.molecule import Energies, Indices, Molecule, clip, widen
@@ -39,21 +43,53 @@ class Outside(NamedTuple):
     is_whole: bool = True  # or known only for the nodes of structures within the ceiling
 
 
-def outside_of_knots(molecule: Molecule, chart: Chart, first_stops: Integers) -> Energies:
-    """By [start, stop], for the spans from each start's first stop on, and in no other knot.
+def outside_of_knots(space: Space, knots: Knots, first_stops: Integers) -> Energies:
+    """By [start, stop], for the spans from each start's first stop on, in no knots but these.
 
     The first stops may not fall, so that whatever encloses such a span is one too.
     """
-    outside = Outside(np.full_like(chart.best, INFINITE), np.zeros((0, 2), np.int32))
-    outside.energy[root(chart)] = 0
-    _fill(molecule, chart, outside, first_stops)
-    return table_of(chart, outside.energy, KNOT).copy()
+    outside = _unknown(space.chart)
+    outside.energy[root(space.chart)] = 0
+    order = np.argsort(knots.node[: knots.total[0]], kind="stable")
+    _fill(space, outside, first_stops, knots, order)
+    return table_of(space.chart, outside.energy, KNOT).copy()
+
+
+def room_in_joining_pairs(space: Space, knots: Knots, first_stops: Integers) -> Energies:
+    """The most that a joining knot may cost, if a pair directly around it is to gain by it.
+
+    The chart must hold all knots that do not join.
+    """
+    chart, outside = space.chart, _unknown(space.chart)
+    pairs = table_of(chart, chart.best, PAIRED)
+    # A pair that cannot form without such a knot gains by any.
+    table_of(chart, outside.energy, PAIRED)[:] = -np.minimum(pairs, ANY_KNOT)
+    _fill(space, outside, first_stops, knots, np.empty(0, np.int64))
+    return -table_of(chart, outside.energy, KNOT)
+
+
+def _unknown(chart: Chart) -> Outside:
+    return Outside(np.full_like(chart.best, INFINITE), np.zeros((0, 2), np.int32))
 
 
 @kernel
-def _fill(molecule: Molecule, chart: Chart, outside: Outside, first_stops: Integers) -> None:
+def _fill(
+    space: Space, outside: Outside, first_stops: Integers, knots: Knots, order: Integers
+) -> None:
+    chart, done = space.chart, 0
     for i in range(len(first_stops)):
-        pass_inwards(molecule, chart, outside, i, first_stops[i], PAIRED, INFINITE)
+        pass_inwards(space.molecule, chart, outside, i, first_stops[i], PAIRED, INFINITE)
+        while done < len(order) and knots.node[order[done]] < node(chart, NOTHING, i + 1, 0):
+            offer_gaps(space, outside, knots, order[done])
+            done += 1
+
+
+@helper
+def offer_gaps(space: Space, outside: Outside, knots: Knots, knot: int) -> None:
+    whole = outside.energy[knots.node[knot]] + knots.energy[knot]
+    for place in range(knots.first_arm[knot] + 1, knots.first_arm[knot + 1]):
+        gap = gap_before(space.library, space.chart, knots, place)
+        offer(outside, gap, clip(whole - space.chart.best[gap]), widen(knots.node[knot]), -1 - knot)
 
 
 @helper
@@ -71,7 +107,7 @@ def pass_inwards(
     Before the search at i, a knot may stop anywhere. After it, only the kinds that hold one change.
     A pair's least energy is exact, so nothing inside one that passes the ceiling is in the window.
     """
-    for kind in range(EXTERIOR, lowest - 1, -1):
+    for kind in range(chart.kinds - 1, lowest - 1, -1):
         for j in range(first_stop, chart.width):
             parent = node(chart, kind, i, j)
             around = widen(outside.energy[parent])
@@ -85,16 +121,17 @@ def pass_inwards(
                 offer(outside, first, clip(energy + chart.best[second]), parent, second)
                 offer(outside, second, clip(energy + chart.best[first]), parent, first)
             if lowest == PAIRED and kind > KNOT and kind != REST:
-                around += context_energies(molecule.tables, kind)[1]
-                for stop in range(max(i + 1, first_stop), j + 1):
-                    rest = node(chart, kind_after_knot(kind), stop, j)
-                    offer(
-                        outside,
-                        node(chart, KNOT, i, stop),
-                        clip(around + chart.best[rest]),
-                        parent,
-                        rest,
-                    )
+                cut = molecule.strand.cut
+                holds_break = kind == GAP and i <= cut <= j
+                for own in OPEN if holds_break else kind, SHUT:
+                    for stop in range(max(i + 1, first_stop), j + 1):
+                        energy, after = knot_context(molecule, own, i, stop)
+                        if after != NOTHING:
+                            rest = node(chart, after, stop, j)
+                            total = clip(around + energy + chart.best[rest])
+                            offer(outside, node(chart, KNOT, i, stop), total, parent, rest)
+                    if not (holds_break and i < cut < j):
+                        break
 
 
 @helper

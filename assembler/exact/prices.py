@@ -77,8 +77,8 @@ def new_pieces(library: Library, width: int) -> tuple[Pieces, Tuning]:
         np.empty(arms5, np.int32),
         np.empty(len(start), np.int32),
         np.zeros(width, np.int64),
-        np.empty((width, width), np.int64),
-        np.empty((width, width), np.int64),
+        np.empty((width, 2 * width), np.int64),
+        np.empty((width, 2 * width), np.int64),
     )
     tuning = Tuning(
         np.outer((_START_PRICE, _START_PRICE, 0, 0), np.ones(width)),

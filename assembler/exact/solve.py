@@ -68,7 +68,7 @@ def try_to_solve(problem: Problem, deadline: Deadline) -> Solution | None:
     bound = lower_bound(molecule, search, deadline) if stopped_by else 0
     prediction = prediction_of(
         problem,
-        Structure(molecule.length, pairs),
+        Structure(molecule.length, pairs, problem.cut),
         energy,
         nested.best[root(nested)],
         proven=not stopped_by,

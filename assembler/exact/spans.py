@@ -52,7 +52,8 @@ def rule_out_spans(space: Space, pieces: Pieces, spans: Spans, target: Energies,
     # The overhead of a knot of one stem already holds that stem's price.
     least = overhead(space, 1, 0, 1, 1) - stem_price(tables)
     for base in range(i + 1, width):
-        if least + spans.ending[base] + formulas.reach(tables, base - i) >= target[base]:
+        placed = formulas.span_term(tables, space.molecule.strand, i, base)
+        if least + spans.ending[base] + placed >= target[base]:
             target[base] = NO_KNOT
         for k in range(2):
             # No base costs less than nothing, whether it is unpaired or in a 5′ arm.

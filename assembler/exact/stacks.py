@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from assembler.folding.constraints import possible_stacks
 from assembler.kernels.addresses import by_address
 from assembler.kernels.compiler import kernel
 from assembler.kernels.molecule import Molecule, may_stay_unpaired
@@ -32,7 +33,7 @@ class Stacks(NamedTuple):
 
 def link_stacks(molecule: Molecule) -> Stacks:
     can_pair = molecule.can_pair
-    i, j = np.nonzero(can_pair[:-1, 1:] & can_pair[1:, :-1])
+    i, j = np.nonzero(possible_stacks(can_pair, molecule.strand.cut))
     count = len(i)
     number = np.full(can_pair.shape, -1)
     number[i, j + 1] = np.arange(count)
@@ -59,6 +60,8 @@ def _fill_links(molecule: Molecule, stacks: Stacks, number: Integers) -> None:
                 if target < 0 or not (
                     may_stay_unpaired(molecule, i + 1, p) and may_stay_unpaired(molecule, q + 1, j)
                 ):
+                    continue
+                if formulas.joins(strand, i, j) != formulas.joins(strand, p, q):
                     continue
                 energy = formulas.stem_step(tables, strand, i, j, p, q)
                 if not along:

@@ -17,8 +17,10 @@ from assembler.exact.grammar import (
     EXTERIOR,
     GAP,
     LOOP,
+    OPEN,
     PAIRED,
     PART,
+    SHUT,
     Chart,
     best,
     exists,
@@ -31,7 +33,7 @@ from assembler.exact.spans import Spans, rule_out_spans
 from assembler.kernels.compiler import helper, kernel
 from assembler.kernels.molecule import Energies, Molecule, may_stay_unpaired, widen
 from energy.thermo import formulas
-from energy.thermo.tables import IMPOSSIBLE, Integers
+from energy.thermo.tables import IMPOSSIBLE, NO_CUT, Integers
 
 
 @kernel
@@ -106,21 +108,28 @@ def _refill(molecule: Molecule, chart: Chart, i: int) -> None:
 def _set_targets(space: Space, targets: Energies, room: Integers, scope: Scope, i: int) -> None:
     molecule, chart, tables = space.molecule, space.chart, space.molecule.tables
     suffix = best(chart, EXTERIOR, i, molecule.length)
-    cut = 0  # forced pairs with exactly one base in [i, j)
+    parted, cut = 0, molecule.strand.cut  # forced pairs with exactly one base in [i, j)
     for j in range(i + 1, chart.width):
         partner = molecule.forced_partner[j - 1]
         if partner >= 0:
-            cut += -1 if i <= partner < j else 1
-        in_loop = min(best(chart, LOOP, i, j), room[i, j])
-        if room[i, j] > -IMPOSSIBLE or molecule.required_before[-1]:
-            in_loop = max(in_loop, best(chart, PART, i, j))
-        target = max(
-            _to_beat(suffix, best(chart, EXTERIOR, j, molecule.length)),
-            _to_beat(best(chart, GAP, i, j), tables.knot_in_knot),
-            _to_beat(in_loop, tables.knot_in_loop),
-            _to_beat(widen(scope.floor[i, j]), 0),
-        )
-        targets[j] = target if scope.is_searched[i, j] and not cut else NO_KNOT
+            parted += -1 if i <= partner < j else 1
+        target, is_joining = _to_beat(widen(scope.floor[i, j]), 0), i < cut < j
+        if cut != NO_CUT and not is_joining and j < molecule.length:
+            # In the open, whatever lies before or after it.
+            target = max(target, _to_beat(best(chart, OPEN, i, j), 0))
+        elif exists(molecule, EXTERIOR, i, molecule.length):
+            after = best(chart, EXTERIOR, j, molecule.length) + is_joining * tables.duplex_start
+            target = max(target, _to_beat(suffix, after))
+        if not is_joining:
+            target = max(target, _to_beat(best(chart, GAP, i, j), tables.knot_in_knot))
+        elif j < molecule.length:
+            target = max(target, _to_beat(best(chart, SHUT, i, j), tables.knot_in_knot))
+        if not i <= cut <= j:
+            in_loop = min(best(chart, LOOP, i, j), room[i, j])
+            if room[i, j] > -IMPOSSIBLE or molecule.required_before[-1]:
+                in_loop = max(in_loop, best(chart, PART, i, j))
+            target = max(target, _to_beat(in_loop, tables.knot_in_loop))
+        targets[j] = target if scope.is_searched[i, j] and not parted else NO_KNOT
     targets[i] = NO_KNOT
 
 

@@ -24,14 +24,13 @@ from assembler.exact.grammar import (
     root,
 )
 from assembler.exact.graph import CompatibilityGraph
-from assembler.exact.knots import Knots, gap_before, new_knots, with_room
+from assembler.exact.knots import Knots, new_knots, with_room
 from assembler.exact.memory import with_memory
 from assembler.exact.optimum import Search
-from assembler.exact.outside import Outside, offer, pass_inwards
+from assembler.exact.outside import Outside, offer_gaps, pass_inwards
 from assembler.exact.prices import Pieces
 from assembler.folding.deadline import Deadline
 from assembler.kernels.compiler import kernel
-from assembler.kernels.molecule import widen
 from energy.thermo.tables import IMPOSSIBLE, INFINITE
 
 
@@ -105,10 +104,7 @@ def _run(
         first = knots.total[0]
         finished = cliques.advance(space, assembly, knots, pause)
         for knot in range(first, knots.total[0] if progress.keeps_all else 0):
-            whole = outside.energy[knots.node[knot]] + knots.energy[knot]
-            for place in range(knots.first_arm[knot] + 1, knots.first_arm[knot + 1]):
-                gap = gap_before(space.library, chart, knots, place)
-                offer(outside, gap, whole - chart.best[gap], widen(knots.node[knot]), -1 - knot)
+            offer_gaps(space, outside, knots, knot)
         if not finished:
             return False
         if list_knot_stops(chart, i) and progress.keeps_all:

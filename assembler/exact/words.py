@@ -45,14 +45,17 @@ def new_word(diagram: Structure | None = None) -> Word:
     for placed in range(1, len(letters) + 1):
         known = letters[letters <= letters[:placed].max()]
         word.arms[: len(known)] = known
-        word.prefixes[placed - 1] = _signature(word, len(known), placed)
+        word.prefixes[placed - 1] = _signature(word, len(known), placed, 0)
     return word
 
 
 @helper
-def may_spell(word: Word, count: int, placed: int) -> bool:
-    """Judge the first `count` of `word.arms`: `placed` ones, then the reserved."""
-    signature = _signature(word, count, placed)
+def may_spell(word: Word, count: int, placed: int, joining: int) -> bool:
+    """Judge the first `count` of `word.arms`: `placed` ones, then the reserved.
+
+    The word does not say where a break parts two bands, so only a whole knot heeds `joining`.
+    """
+    signature = _signature(word, count, placed, 0 if placed < count else joining)
     if placed < count:
         for prefix in word.prefixes:  # noqa: SIM110
             if prefix == signature:
@@ -68,7 +71,7 @@ def may_spell(word: Word, count: int, placed: int) -> bool:
 
 
 @helper
-def _signature(word: Word, count: int, placed: int) -> int:
+def _signature(word: Word, count: int, placed: int, joining: int) -> int:
     """Also number the bands in `word.band`, with −1 for a stem that runs inside the one before."""
     arms, band = word.arms, word.band
     opened = follows = precedes = 0
@@ -80,6 +83,7 @@ def _signature(word: Word, count: int, placed: int) -> int:
             follows |= int(place > 0 and arms[place - 1] == stem - 1) << stem
         opened |= 1 << stem
     bands = signature = 0
+    follows &= ~(joining ^ joining << 1)
     for stem in range(count // 2):
         band[stem] = -1 if (follows & precedes) >> stem & 1 else bands
         bands += band[stem] >= 0

@@ -127,7 +127,8 @@ def caveats(problem: Problem, *, is_sampled: bool, is_whole: bool) -> list[str]:
         == "custom",
         "the weights are sampled by Monte Carlo": is_sampled,
         "the RNA is circular, but was folded as linear": problem.is_circular,
-        "the RNA may form a quadruplex, which the model lacks": quadruplex_in(problem.sequence),
+        "the RNA may form a quadruplex, which the model lacks": quadruplex_in(problem.strands),
+        "it is not calibrated for two strands": problem.cut,
         "the ensemble has not converged": not is_whole,
         f"it was checked only up to {_LONG} nt": len(problem.sequence) > _LONG,
         "it takes the constraint or the cap on the genus as true": problem.constraint

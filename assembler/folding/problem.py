@@ -2,12 +2,20 @@
 
 from dataclasses import dataclass, field, replace
 
-from assembler.folding.constraints import forced_pairs
+from assembler.folding.constraints import forced_pairs, marks_for
 from assembler.folding.evidence import Evidence
 from energy import Evaluation, InputError, Model, Structure, classify
 from energy.errors import check_choice, check_integer, check_number, warn
-from energy.sequence import clean_sequence, quadruplex_in, warn_if_ambiguous
-from energy.structures.structure import partners
+from energy.sequence import (
+    clean_strands,
+    cut_in,
+    quadruplex_in,
+    warn_if_ambiguous,
+    with_break,
+    without_break,
+)
+from energy.structures.diagram import joins
+from energy.structures.structure import is_joined, partners
 from energy.thermo.evaluation import score_structure
 from energy.thermo.model import ModelLike, as_model
 from energy.thermo.tables import Floats
@@ -41,6 +49,16 @@ class Problem(Options):
     may_sample: bool = False  # whether Monte Carlo takes over from a search that is too hard
     had_t: bool = False
     is_circular: bool = False  # as its file says; it is folded as if linear
+    cut: int | None = None  # of two strands; `sequence` and `constraint` hold no break
+    must_join: bool = False
+
+    @property
+    def strands(self) -> str:
+        return with_break(self.sequence, self.cut)
+
+    @property
+    def is_homodimer(self) -> bool:
+        return self.cut is not None and self.sequence[: self.cut] == self.sequence[self.cut :]
 
     @property
     def pair_energies(self) -> Floats | None:
@@ -51,7 +69,10 @@ class Problem(Options):
 
     def allows(self, structure: Structure) -> bool:
         """Whether a structure meets the constraint, and the caps on the genus and the span."""
-        if self.max_span and any(j - i >= self.max_span for i, j in structure.pairs):
+        spans = (j - i + 1 for i, j in structure.pairs if not joins((i, j), self.cut))
+        if self.max_span and max(spans, default=0) > self.max_span:
+            return False
+        if self.must_join and not is_joined(structure):
             return False
         if self.max_genus is not None and any(
             knot.genus > self.max_genus for knot in classify(structure).knots
@@ -89,18 +110,20 @@ def check_options(
 
 
 def check_problem(sequence: str, options: Options, constraint: str | None = None) -> Problem:
-    sequence = clean_sequence(sequence)
-    method = _choose_method(options.method, len(sequence))
+    strands = clean_strands(sequence)
+    sequence, cut = without_break(strands), cut_in(strands)
+    method = _method_for_two(options.method, len(sequence)) if cut else options.method
+    may_sample, method = method == "auto", _choose_method(method, len(sequence))
     if method == MONTE_CARLO and options.window is not None:
         raise InputError(f"window is {options.window}, but the monte-carlo method has no window")
     if constraint is not None:
-        forced_pairs(constraint, len(sequence))
+        constraint = marks_for(constraint, len(sequence), cut)
         if "<" in constraint and not set(constraint) & set("([{"):
             warn(
                 "< and > in the constraint are read as brackets that pair with each other; to "
                 "ViennaRNA they mean paired downstream and upstream, for which | comes nearest"
             )
-    if span := quadruplex_in(sequence):
+    if span := quadruplex_in(strands):
         warn(
             f"bases {span[0] + 1}-{span[1]} hold four runs of G, and may form a quadruplex, "
             "which the model lacks"
@@ -110,8 +133,20 @@ def check_problem(sequence: str, options: Options, constraint: str | None = None
         **vars(replace(options, method=method)),
         sequence=sequence,
         constraint=constraint,
-        may_sample=options.method == "auto" and method == EXACT and len(sequence) > _ALWAYS_EXACT,
+        may_sample=may_sample and method == EXACT and len(sequence) > _ALWAYS_EXACT,
+        cut=cut,
     )
+
+
+def _method_for_two(method: str, length: int) -> str:
+    if method == MONTE_CARLO:
+        raise InputError("'&' joins two strands, but the monte-carlo method takes only one strand")
+    if length > MAX_LENGTH[EXACT]:
+        raise InputError(
+            f"the two strands have {length:,} nt in all, but the limit is {MAX_LENGTH[EXACT]}; "
+            "sites finds where a small RNA binds a longer target"
+        )
+    return EXACT
 
 
 def _choose_method(method: str, length: int) -> str:

@@ -14,7 +14,7 @@ from assembler.folding.problem import EXACT, MONTE_CARLO, Problem, check_options
 from energy import Model, Structure, Topology, classify
 from energy.display import Shown
 from energy.errors import check_integer, check_number
-from energy.structures.structure import as_structure, from_partners, partners
+from energy.structures.structure import from_partners, partners, structure_for
 from energy.thermo.model import in_letters_of
 from energy.thermo.tables import IMPOSSIBLE
 
@@ -187,7 +187,8 @@ class Ensemble(Shown):
         """The pairs with a probability above one half."""
         # Two rivals at one half each may both round up, and would then share a base.
         likely = np.argwhere(np.triu(self._pair_probabilities) > 0.5 + 1e-9)
-        return Structure(len(self.mfe.sequence), [(i, j) for i, j in likely.tolist()])
+        best = self.mfe.structure
+        return Structure(len(best), [(i, j) for i, j in likely.tolist()], best.cut)
 
     @property
     def topologies(self) -> dict[str, float]:
@@ -201,7 +202,7 @@ class Ensemble(Shown):
 
     def probability(self, structure: Structure | str) -> float:
         """Zero for a structure that is inadmissible, or breaks the constraint or a cap."""
-        return self._weights.probability(as_structure(structure, len(self.mfe.sequence)))
+        return self._weights.probability(structure_for(self.mfe.sequence, structure))
 
     def structures(self, within: float = 2.0, limit: int | None = 100) -> list[WeightedStructure]:
         """The best `limit` structures within `within` kcal/mol of the best, in order."""
@@ -270,7 +271,7 @@ def prediction_of(
     optimum: int | None = None,
 ) -> Prediction:
     return Prediction(
-        in_letters_of(problem.model, problem.sequence),
+        in_letters_of(problem.model, problem.strands),
         structure,
         int(energy) / 100,
         problem.method,
@@ -283,10 +284,10 @@ def prediction_of(
     )
 
 
-def structures_of(rows: Iterable[NDArray[np.int16]]) -> list[Structure]:
+def structures_of(rows: Iterable[NDArray[np.int16]], cut: int | None = None) -> list[Structure]:
     """Turn rows of partners into structures, making each distinct one only once."""
     made: dict[bytes, Structure] = {}
     return [
-        made.get(key := row.tobytes()) or made.setdefault(key, from_partners(row.tolist()))
+        made.get(key := row.tobytes()) or made.setdefault(key, from_partners(row.tolist(), cut))
         for row in rows
     ]

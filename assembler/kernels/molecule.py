@@ -32,17 +32,20 @@ class Molecule(NamedTuple):
     forced_partner: Integers
     length: int
     max_genus: int
+    must_join: bool = False  # whether two strands may not stay apart
 
 
 def molecule_for(problem: Problem) -> Molecule:
     tables = tables_for(problem.model)
-    strand = strand_for(problem.sequence, problem.model, problem.shape, problem.pair_energies)
+    strand = strand_for(
+        problem.sequence, problem.model, problem.shape, problem.pair_energies, problem.cut
+    )
     pairing = allowed_pairing(problem.sequence, strand, problem.constraint, problem.max_span)
     length = len(problem.sequence)
     max_genus = length if problem.max_genus is None else min(length, problem.max_genus)
     if problem.model.mu_g + problem.model.mu_c + problem.model.knot_start > IMPOSSIBLE:
         max_genus = 0
-    return Molecule(tables, strand, *pairing, length, max_genus)
+    return Molecule(tables, strand, *pairing, length, max_genus, problem.must_join)
 
 
 @helper
@@ -52,8 +55,9 @@ def may_stay_unpaired(molecule: Molecule, start: int, stop: int) -> bool:
 
 @helper
 def starts_stack(molecule: Molecule, i: int, j: int) -> bool:
-    """Whether both (i, j) and (i + 1, j − 1) can form."""
-    return bool(molecule.can_pair[i, j] and molecule.can_pair[i + 1, j - 1])
+    """Whether both (i, j) and (i + 1, j − 1) can form, with no break between them."""
+    cut = molecule.strand.cut
+    return bool(molecule.can_pair[i, j] and molecule.can_pair[i + 1, j - 1] and i + 1 != cut != j)
 
 
 @helper

@@ -13,7 +13,7 @@ WORDS = ("ABAB", "ABACBC", "ABCABC", "ABCADBCD", "ABCDCADB")
 
 def best_by_topology(best: Prediction) -> dict[str, Prediction | str]:
     """For `nested` and each word, the best under the same options, or why there is none."""
-    from assembler.exact.chosen import Chooser
+    from assembler.exact.chosen import EitherOrder
     from assembler.exact.solve import solve
 
     if len(best.sequence) > MAX_LENGTH[EXACT]:
@@ -27,7 +27,7 @@ def best_by_topology(best: Prediction) -> dict[str, Prediction | str]:
     if best.nested_energy is not None:
         found["nested"] = solve(replace(problem, max_genus=0), deadline).prediction
     try:
-        chooser = Chooser(problem, deadline)
+        chooser = EitherOrder(problem, deadline)
     except TimeoutError as error:
         return found | dict.fromkeys(WORDS, str(error))
     for done, word in enumerate(WORDS):

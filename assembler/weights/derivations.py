@@ -53,7 +53,9 @@ def draw(
     return samples
 
 
-def ranked(forest: Forest, sums: Sums, ceiling: int, limit: int) -> Iterator[tuple[int, Structure]]:
+def ranked(
+    forest: Forest, sums: Sums, ceiling: int, limit: int, cut: int | None
+) -> Iterator[tuple[int, Structure]]:
     """Yield at most `limit` derivations of at most `ceiling`, the best first, each as it is read.
 
     A candidate is a derivation up to one node, and the rank of the edge to take there; best edges
@@ -94,7 +96,7 @@ def ranked(forest: Forest, sums: Sums, ceiling: int, limit: int) -> Iterator[tup
                 forest.first_tail[edge] : forest.first_tail[edge + 1]
             ].tolist():
                 waiting = tail, waiting
-        yield energy, Structure(forest.width - 1, map(pair_of, pairs))
+        yield energy, Structure(forest.width - 1, map(pair_of, pairs), cut)
 
 
 @kernel

@@ -30,6 +30,7 @@ from assembler.weights.sums import (
 from assembler.weights.topologies import count_topologies
 from energy import InputError, Structure
 from energy.errors import collecting_warnings, warn
+from energy.structures.structure import is_joined
 from energy.thermo.tables import Floats, Integers, in_hundredths, thermal_energy
 
 FIRST_WINDOW, WINDOW_STEP = 5.0, 2.0
@@ -102,7 +103,13 @@ def weigh_window(
         graph = graph_of(*library_of(chains, solution.nested.width))
     chart, knots, outside = search_window(search, graph, in_hundredths(window), deadline)
     forest = grow_forest(
-        solution.molecule, chart, knots, graph.library, graph.chains, outside.energy
+        solution.molecule,
+        chart,
+        knots,
+        graph.library,
+        graph.chains,
+        outside.energy,
+        is_homodimer=problem.is_homodimer,
     )
     return ForestWeights(
         problem, forest, window, excess=tail.knot_excess(chart, knots, outside.energy)
@@ -114,11 +121,23 @@ def _weigh_found(problem: Problem, solution: Solution) -> "ForestWeights":
     molecule, search = solution.molecule, solution.search
     if search:
         forest = grow_forest(
-            molecule, search.space.chart, search.knots, search.graph.library, search.graph.chains
+            molecule,
+            search.space.chart,
+            search.knots,
+            search.graph.library,
+            search.graph.chains,
+            is_homodimer=problem.is_homodimer,
         )
     else:
         chains = Chains(link_stacks(molecule), np.empty((0, 5), np.int32), np.empty(0, np.int64))
-        forest = grow_forest(molecule, solution.nested, new_knots(), NO_FRAGMENTS, chains)
+        forest = grow_forest(
+            molecule,
+            solution.nested,
+            new_knots(),
+            NO_FRAGMENTS,
+            chains,
+            is_homodimer=problem.is_homodimer,
+        )
     return ForestWeights(problem, forest, -1.0 if molecule.max_genus else math.inf)
 
 
@@ -170,7 +189,8 @@ class ForestWeights:
 
     @cached_property
     def free_energy(self) -> float:
-        return free_energy(self.sums, thermal_energy(self.problem.model))
+        heat = thermal_energy(self.problem.model)
+        return free_energy(self.sums, heat) + self.problem.is_homodimer * heat * math.log(2)
 
     @cached_property
     def topologies(self) -> dict[str, tuple[float, float]]:
@@ -188,7 +208,7 @@ class ForestWeights:
                 derivations.KNOTTED,
                 knots_only=True,
             )
-            for label, times in count_topologies(samples).items():
+            for label, times in count_topologies(samples, self.problem.cut).items():
                 # One more hit and one more miss keep the error above zero when all samples agree.
                 share = (times + 1) / (count + 2)
                 error = knotted * math.sqrt(share * (1 - share) / count)
@@ -212,12 +232,14 @@ class ForestWeights:
         except InputError:
             return 0.0
         return (
-            self._weight_of(score.total) if score.admissible and problem.allows(structure) else 0.0
+            self._weight_of(structure, score.total)
+            if score.admissible and problem.allows(structure)
+            else 0.0
         )
 
     def sample(self, count: int, seed: int) -> list[Structure]:
         rows = derivations.draw(self.forest, self.sums, count, seed)
-        return structures_of(in_time(rows, Deadline(math.inf), "samples"))
+        return structures_of(in_time(rows, Deadline(math.inf), "samples"), self.problem.cut)
 
     def structures(self, within: float, limit: int | None) -> list[WeightedStructure]:
         deadline = Deadline(self.problem.time_limit)
@@ -231,14 +253,14 @@ class ForestWeights:
         if len(found) > MOST_LISTED:
             warn(f"the list of structures stops at its limit of {MOST_LISTED:,}")
         return [
-            WeightedStructure(structure, energy / 100, self._weight_of(energy / 100))
+            WeightedStructure(structure, energy / 100, self._weight_of(structure, energy / 100))
             for energy, structure in found[:MOST_LISTED]
         ]
 
     def _best(self, within: float, limit: int, deadline: Deadline) -> list[tuple[int, Structure]]:
         ceiling = int(self.sums.least[-1]) + in_hundredths(within)
         # Some of the time is left for whoever writes the list out.
-        ranked = derivations.ranked(self.forest, self.sums, ceiling, limit)
+        ranked = derivations.ranked(self.forest, self.sums, ceiling, limit, self.problem.cut)
         return list(in_time(ranked, Deadline(deadline.remaining / 2), "structures"))
 
     def _is_complete(
@@ -262,5 +284,10 @@ class ForestWeights:
             if wider._is_complete(found := wider._best(within, limit, deadline), within, limit):
                 return found
 
-    def _weight_of(self, energy: float) -> float:
-        return math.exp(min(0.0, self.free_energy - energy) / thermal_energy(self.problem.model))
+    def _weight_of(self, structure: Structure, energy: float) -> float:
+        weight = math.exp(
+            min(1.0, (self.free_energy - energy) / thermal_energy(self.problem.model))
+        )
+        return min(
+            1.0, weight / 2 if self.problem.is_homodimer and is_joined(structure) else weight
+        )

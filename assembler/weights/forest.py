@@ -10,7 +10,7 @@ import numpy as np
 
 from assembler.exact import fragments, grammar
 from assembler.exact.fragments import Chains, Library
-from assembler.exact.grammar import ENERGY, FIRST, GAP, HELIX, KINDS, KNOT, PAIRED, SECOND, Chart
+from assembler.exact.grammar import ENERGY, FIRST, GAP, HELIX, KNOT, PAIRED, SECOND, Chart
 from assembler.exact.knots import MAX_ARMS, Knots, gap_before
 from assembler.exact.stacks import Stacks
 from assembler.folding.deadline import OutOfBudget
@@ -33,6 +33,7 @@ class Forest(NamedTuple):
     tails: Indices
     sizes: Integers  # how many nodes, edges and tails there are
     width: int
+    apart: int = _ABSENT  # in a homodimer, the node that only structures of two free strands use
 
 
 @by_address
@@ -54,6 +55,8 @@ def grow_forest(
     library: Library,
     chains: Chains,
     outside: Energies | None = None,
+    *,
+    is_homodimer: bool,
 ) -> Forest:
     """Gaps with an impossible `outside` energy are in no knot, and are left out."""
     outside = np.zeros_like(chart.best) if outside is None else outside
@@ -78,12 +81,17 @@ def grow_forest(
     by_node = np.argsort(knots.node[:count], kind="stable")
     first_knot = np.zeros(len(chart.best) + 1, np.int64)
     np.cumsum(np.bincount(knots.node[:count], minlength=len(chart.best)), out=first_knot[1:])
-    spare = chart.width**3 // 4 + 32 * len(used) + 256
+    spare = chart.width**3 * chart.kinds // 36 + 32 * len(used) + 256
     while spare < MAX_ARMS:
         edges = spare + count
         sizes = spare, spare, edges, edges, 2 * spare + 2 * len(arms)
         forest = Forest._make(
-            [*(np.zeros(size, np.int32) for size in sizes), np.zeros(4, np.int64), chart.width]
+            [
+                *(np.zeros(size, np.int32) for size in sizes),
+                np.zeros(4, np.int64),
+                chart.width,
+                _ABSENT,
+            ]
         )
         number = np.full(len(chart.best), _ABSENT, np.int32)
         _add_stems(forest, chains.stacks, stems)
@@ -100,6 +108,9 @@ def grow_forest(
             number,
         )
         if not forest.sizes[_OVERFLOW]:
+            if is_homodimer:
+                second = grammar.node(chart, grammar.EXTERIOR, molecule.strand.cut, molecule.length)
+                forest = forest._replace(apart=int(number[second]))
             return _trimmed(forest, int(number[grammar.root(chart)]) + 1)
         spare *= 3
     raise OutOfBudget("the memory limit")
@@ -167,7 +178,7 @@ def _add_chart(
 ) -> None:
     """Add every node of the chart that has a derivation. `number` receives their new numbers."""
     for i in range(molecule.length, -1, -1):
-        for kind in range(PAIRED, KINDS):
+        for kind in range(PAIRED, chart.kinds):
             for j in range(i, chart.width):
                 old = grammar.node(chart, kind, i, j)
                 # The outside pass stops before the empty spans at the 3′ end.

@@ -37,6 +37,9 @@ def sum_inside(forest: Forest, thermal_energy: float, counts: Floats | None = No
     sums.share[:] = 1
     if counts is not None:
         sums.share[knot_edges(forest)[0]] = counts
+    if forest.apart >= 0:
+        # Joined copies of one strand count half: here the rest counts double, and Z is halved.
+        sums.share[forest.first_edge[forest.apart] : forest.first_edge[forest.apart + 1]] *= 2
     _inside(
         forest, sums, 100 * thermal_energy, np.exp(np.arange(_TABULATED) / -(100 * thermal_energy))
     )

@@ -14,8 +14,10 @@ from energy.thermo.tables import Integers
 Rows = NDArray[np.int16]
 
 
-def count_topologies(samples: Rows) -> Counter[str]:
+def count_topologies(samples: Rows, cut: int | None = None) -> Counter[str]:
     """A row has j at place i for each of its pairs, and −1 elsewhere. The rows are used up."""
+    if cut is not None:  # shrinking would lose the break
+        return Counter(_label(row, cut) for row in map(bytes, samples))
     sizes = np.empty(len(samples), np.int64)
     _shrink(samples, sizes, np.empty(samples.shape[1], np.int64))
     labels: Counter[str] = Counter()
@@ -25,8 +27,8 @@ def count_topologies(samples: Rows) -> Counter[str]:
 
 
 @lru_cache(maxsize=4096)
-def _label(row: bytes) -> str:
-    return classify(from_partners(np.frombuffer(row, np.int16).tolist())).label
+def _label(row: bytes, cut: int | None = None) -> str:
+    return classify(from_partners(np.frombuffer(row, np.int16).tolist(), cut)).label
 
 
 @kernel
