@@ -14,20 +14,24 @@ CANONICAL = {"AU", "UA", "GC", "CG", "GU", "UG"}
 
 
 def helices(sequence):
+    sequence, cut = sequence.replace("&", ""), sequence.find("&")
     for i, j in combinations(range(len(sequence)), 2):
-        pairs = []
-        while j - i > 3 and sequence[i] + sequence[j] in CANONICAL:
+        pairs, joins = [], i < cut <= j
+        while (i < cut <= j if joins else j - i > 3) and sequence[i] + sequence[j] in CANONICAL:
             pairs.append((i, j))
             if len(pairs) > 1:
                 yield tuple(pairs)
             i, j = i + 1, j - 1
 
 
-def compatible(one, other):
+def compatible(one, other, cut=None):
     """Helices that stack end to end are one longer helix, which is a node of its own."""
     if {base for pair in one for base in pair} & {base for pair in other for base in pair}:
         return False
-    return all((a[-1][0] + 1, a[-1][1] - 1) != b[0] for a, b in ((one, other), (other, one)))
+    return all(
+        (a[-1][0] + 1, a[-1][1] - 1) != b[0] or cut in (b[0][0], a[-1][1])
+        for a, b in ((one, other), (other, one))
+    )
 
 
 def meets(structure, constraint):
@@ -39,12 +43,13 @@ def meets(structure, constraint):
 
 
 def all_structures(sequence):
+    length, cut = len(sequence.replace("&", "")), sequence.find("&") if "&" in sequence else None
     graph = nx.Graph()
     graph.add_nodes_from(helices(sequence))
-    graph.add_edges_from(couple for couple in combinations(graph, 2) if compatible(*couple))
-    yield Structure(len(sequence))
+    graph.add_edges_from(couple for couple in combinations(graph, 2) if compatible(*couple, cut))
+    yield Structure(length, (), cut)
     for clique in nx.enumerate_all_cliques(graph):
-        yield Structure(len(sequence), [pair for helix in clique for pair in helix])
+        yield Structure(length, [pair for helix in clique for pair in helix], cut)
 
 
 def energies(sequence, model, shape=None, constraint=None, max_genus=None, pair_energies=None):
@@ -68,10 +73,16 @@ class Weights(NamedTuple):
     topologies: Counter
 
 
-def weights(energy_of, temperature):
+def is_joined(structure):
+    return any(i < (structure.cut or 0) <= j for i, j in structure.pairs)
+
+
+def weights(energy_of, temperature, is_homodimer=False):
     thermal = 0.00198717 * (temperature + 273.15)
     least = min(energy_of.values())
     relative = {s: math.exp((least - energy) / thermal) for s, energy in energy_of.items()}
+    if is_homodimer:
+        relative = {s: weight / (1 + is_joined(s)) for s, weight in relative.items()}
     total = math.fsum(relative.values())
     probabilities = {structure: weight / total for structure, weight in relative.items()}
     length = len(next(iter(energy_of)))

@@ -112,9 +112,24 @@ def small_case(seed, most_structures=1200):
             return rng, sequence, random_model(rng)
 
 
+def two_strand_case(seed, most_structures=600):
+    """Like `small_case`. One in five is a homodimer."""
+    rng = random.Random(seed)
+    while True:
+        whole = planted_sequence(rng) if rng.random() < 0.8 else random_sequence(rng, 16)
+        cut = rng.randrange(1, len(whole))
+        sequence = f"{whole[:cut]}&{whole[:cut] if seed % 5 == 0 else whole[cut:]}"
+        if len(list(islice(brute_force.all_structures(sequence), most_structures))) in range(
+            5, most_structures
+        ):
+            model = random_model(rng).replace(knot_between=round(rng.uniform(-8, 2), 2))
+            return rng, sequence, model
+
+
 def random_data(rng, sequence):
     """A constraint that follows some structure, give or take a mark, and reactivities."""
     structure = rng.choice(list(brute_force.all_structures(sequence)))
+    sequence = sequence.replace("&", "")
     forced = Structure(len(sequence), [pair for pair in structure.pairs if rng.random() < 0.25])
     paired = {base for pair in structure.pairs for base in pair}
     marks = [
@@ -130,7 +145,7 @@ def random_data(rng, sequence):
 
 
 def random_pair_energies(rng, sequence):
-    spread = rng.choice([0.5, 2, 5])
+    spread, sequence = rng.choice([0.5, 2, 5]), sequence.replace("&", "")
     return [
         [rng.gauss(0, spread) * (i < j) for j in range(len(sequence))] for i in range(len(sequence))
     ]

@@ -24,19 +24,20 @@ from tests.cases import (
 )
 
 
-def check_against_brute_force(seed, with_data, with_evidence=False):
-    rng, sequence, model = small_case(seed, 600)
+def check_against_brute_force(seed, with_data, with_evidence=False, case=small_case):
+    rng, sequence, model = case(seed, 600)
     options = {"model": model, "max_genus": rng.choice([None, None, 1])} | (
         random_data(rng, sequence) if with_data else {}
     )
     if with_evidence:
         options["pair_energies"] = random_pair_energies(rng, sequence)
     energies = brute_force.energies(sequence, **options)
+    is_homodimer = sequence.partition("&")[0] == sequence.partition("&")[2]
     if not energies:
         with pytest.raises(InputError):
             boltzmann(sequence, **options)
         return
-    expected = brute_force.weights(energies, model.temperature)
+    expected = brute_force.weights(energies, model.temperature, is_homodimer)
     ensemble = boltzmann(sequence, window=math.inf, **options)
     assert ensemble.converged
     assert ensemble.mfe.energy == energies[ensemble.mfe.structure] == min(energies.values())
