@@ -182,7 +182,10 @@ def warn_if_ambiguous(sequence: str) -> None:
 def quadruplex_in(sequence: str) -> tuple[int, int] | None:
     """The first four runs of three or more G with loops of 1 to 7 bases, as in a slice."""
     found = _QUADRUPLEX.search(sequence)
-    return found.span() if found else None
+    if not found:
+        return None
+    start = len(without_break(sequence[: found.start()]))
+    return start, start + len(found[0])
 
 
 def reverse_complement(sequence: str) -> str:

@@ -7,6 +7,7 @@ from itertools import chain
 from typing import Any
 
 from assembler.commands import flags
+from assembler.folding.numbering import Numbering
 from assembler.formats.limits import STRUCTURES
 from assembler.formats.record import Record, structure_of
 from assembler.formats.writing import one_line
@@ -55,8 +56,8 @@ def _render(table: Table, record: Record, _: int) -> str:
     if table.format == "text":
         size = f"{len(structure)} nt, {len(structure.pairs)} pairs"
         lines = [
-            f"  {knot.start + 1}-{knot.stop}  {knot.word}  genus {knot.genus}  "
-            f"Nc {knot.crossings}  {knot.name or ''}"
+            f"  {Numbering(0, structure.cut).span(knot.start, knot.stop - 1)}  {knot.word}  "
+            f"genus {knot.genus}  Nc {knot.crossings}  {knot.name or ''}"
             for knot in topology.knots
         ]
         return as_lines([f"{one_line(record.name)}: {size}, {describe_topology(topology)}", *lines])

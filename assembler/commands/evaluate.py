@@ -7,6 +7,7 @@ from typing import Any
 from assembler.commands import flags
 from assembler.evidence.kinds import check_evidence, gather
 from assembler.evidence.known_families import moved_matches
+from assembler.folding.numbering import Numbering
 from assembler.formats.limits import STRUCTURES
 from assembler.formats.record import Record, sequence_of, structure_of
 from assembler.formats.writing import one_line
@@ -74,10 +75,11 @@ def _render(table: Table, request: Request, record: Record, structure: Structure
     )
     topology, sequence = classify(structure), in_letters_of(model, sequence)
     if table.format == "text":
+        place = Numbering(0, structure.cut).span
         lines = [f">{one_line(record.name)}", sequence, str(structure)]
         lines.append(f"{'term':16}{'positions':22}{'kcal/mol':>8}")
         lines += [
-            f"{term.kind:16}{' '.join(map(str, _positions(term))):22}{term.energy:8.2f}"
+            f"{term.kind:16}{' '.join(map(place, term.positions)):22}{term.energy:8.2f}"
             for term in score.terms
         ]
         lines += [f"{'total':38}{score.total:8.2f}", f"topology: {describe_topology(topology)}"]

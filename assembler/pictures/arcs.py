@@ -1,6 +1,7 @@
 """Arc diagrams with one colour a band, beside the primitive diagram."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -97,9 +98,7 @@ def draw_in(axes: Any, scene: Scene) -> None:
 
 def _draw_structure(axes: Any, scene: Scene, line_width: float) -> None:
     pairs = scene.structure.pairs
-    colour_of = scene.pair_colours(
-        band for knot in diagram.knots(pairs) for band in diagram.bands(knot)
-    )
+    colour_of = scene.pair_colours(scene.bands)
     _draw_arcs(axes, pairs, [colour_of[pair] for pair in pairs], line_width, up=True)
     widest = max((j - i for i, j in pairs), default=1)
     for i, j in pairs:
@@ -149,7 +148,7 @@ def _points_per_base(axes: Any, scene: Scene) -> float:
 
 
 def _draw_bases(axes: Any, scene: Scene, bottom: float, height: float) -> None:
-    length, points, first = len(scene.structure), _points_per_base(axes, scene), scene.first_number
+    length, points, cut = len(scene.structure), _points_per_base(axes, scene), scene.structure.cut
     colours = scene.base_colours()
     if colours:
         axes.bar(
@@ -168,16 +167,22 @@ def _draw_bases(axes: Any, scene: Scene, bottom: float, height: float) -> None:
             axes, places, va="center", family="monospace", size=min(11, 1.35 * points)
         )
     else:
-        axes.plot([0, length - 1], [bottom + 0.9 * height] * 2, color="black", linewidth=1)
+        for start, stop in pairwise((0, cut, length) if cut else (0, length)):
+            axes.plot([start, stop - 1], [bottom + 0.9 * height] * 2, color="black", linewidth=1)
+    if cut:
+        axes.plot([cut - 0.5] * 2, [bottom + 0.42 * height, bottom + height], "k", gid="break")
     step = next(step for step in (10, 20, 50, 100, 500, 1000) if step * points > 40 or step == 1000)
     for position in range(length):
-        if position == 0 or (
-            (first + position) % step == 0 and position * points > 5 * len(str(first))
-        ):
+        start = cut if cut and position >= cut else 0
+        is_clear = (position - start) * points > 5 * len(str(scene.number(start)))
+        is_clear &= not cut or not 0 < (cut - position) * points < 14
+        if position == start or (scene.number(position) % step == 0 and is_clear):
             axes.text(
                 position,
                 bottom + 0.27 * height,
-                str(first + position),
+                "AB"[position > 0] + f":{scene.number(position)}"
+                if cut and position == start
+                else str(scene.number(position)),
                 ha="center",
                 va="center",
                 size=7,
@@ -190,7 +195,7 @@ def _draw_primitive(side: Any, structure: Structure, *, up: bool, is_plain: bool
     arcs: list[Pair] = []
     letters: list[str] = []
     for knot in diagram.knots(structure.pairs):
-        bands = diagram.bands(knot)
+        bands = diagram.bands(knot, structure.cut)
         arcs += [
             (i + 2 * len(arcs), j + 2 * len(arcs))
             for i, j in diagram.without_free_bases([band[0] for band in bands])

@@ -6,7 +6,6 @@ import numpy as np
 
 from assembler.pictures.canvas import DARK_GREY, new_figure, points_per_unit
 from assembler.pictures.scene import MISSED, Scene
-from energy.structures import diagram
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,7 +34,7 @@ def draw_in(axes: Any, scene: Scene) -> None:
             PolyCollection(list(centres + _CORNERS * np.reshape(sides, (-1, 1, 1))), **style)
         )
 
-    length, first = len(scene.structure), scene.first_number
+    length = len(scene.structure)
     margin, end = 2 + 0.07 * length, length - 0.5
     axes.set(xlim=(-margin, length), ylim=(length + 0.05 * length, -margin), aspect="equal")
     unit = points_per_unit(axes)
@@ -45,7 +44,7 @@ def draw_in(axes: Any, scene: Scene) -> None:
             axes, places, are_named=is_top, va="center_baseline", size=min(10, 0.9 * unit)
         )
     step = next((step for step in (10, 20, 50, 100, 500) if step * unit > 28), 1000)
-    marks = [base for base in range(length) if (first + base) % step == 0]
+    marks = [base for base in range(length) if scene.number(base) % step == 0]
     grid = [line for k in marks for line in (((k, -0.5), (k, end)), ((-0.5, k), (end, k)))]
     axes.add_collection(LineCollection(grid, colors="#E4E4E4", linewidths=0.5, zorder=0))
     axes.plot(
@@ -54,12 +53,17 @@ def draw_in(axes: Any, scene: Scene) -> None:
         color=DARK_GREY,
         linewidth=0.6,
     )
+    if cut := scene.structure.cut:
+        lines = [((cut - 0.5, -2), (cut - 0.5, end)), ((-2, cut - 0.5), (end, cut - 0.5))]
+        axes.add_collection(LineCollection(lines, colors="black", linewidths=0.8, gid="break"))
     for base in marks:
-        axes.text(base, -2, str(first + base), ha="center", va="bottom", size=7, color=DARK_GREY)
+        axes.text(
+            base, -2, str(scene.number(base)), ha="center", va="bottom", size=7, color=DARK_GREY
+        )
         axes.text(
             -2,
             base,
-            str(first + base),
+            str(scene.number(base)),
             ha="right",
             va="center",
             size=7,
@@ -76,9 +80,7 @@ def draw_in(axes: Any, scene: Scene) -> None:
             linewidths=0.5,
             edgecolors=["none" if colour else DARK_GREY for colour in colours for _ in "xy"],
         )
-    colour_of = scene.pair_colours(
-        band for knot in diagram.knots(scene.structure.pairs) for band in diagram.bands(knot)
-    )
+    colour_of = scene.pair_colours(scene.bands)
     squares(list(colour_of), 0.9, facecolors=list(colour_of.values()), gid="pairs")
     squares(scene.missed, 0.8, facecolors="none", edgecolors=MISSED, gid="missed")
     for name, helix in scene.labels.items():

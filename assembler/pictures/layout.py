@@ -34,6 +34,7 @@ from energy.structures.structure import pairs_within, partners
 from energy.thermo.formulas import MIN_HAIRPIN
 
 _PUZZLER_STEP, _NUDGES = 25, 25
+_LINKER = 6  # too long for a bulge, so no ladder runs across the break
 _LONGEST_KNOT, _MOST_FAILURES = 160, 6
 _PLOT_TYPE = threading.Lock()  # ViennaRNA keeps it for the whole process
 
@@ -42,7 +43,7 @@ _PLOT_TYPE = threading.Lock()  # ViennaRNA keeps it for the whole process
 class Layout:
     places: Places
     rungs: frozenset[Pair]  # the pairs whose bases lie side by side
-    backbone: list[Places]  # from each base to the next
+    backbone: list[Places]  # from each base to the next; one point at a break
 
 
 class _Undrawable(Exception):
@@ -50,6 +51,19 @@ class _Undrawable(Exception):
 
 
 def lay_out(structure: Structure) -> Layout:
+    """Two strands are laid out as one, with a linker that is then taken out."""
+    if not (cut := structure.cut):
+        return _one_strand(structure)
+    kept = [*range(cut), *range(cut + _LINKER, len(structure) + _LINKER)]
+    linked = Structure(len(structure) + _LINKER, [(kept[i], kept[j]) for i, j in structure.pairs])
+    whole = _one_strand(linked)
+    backbone = [whole.backbone[base] for base in kept[:-1]]
+    backbone[cut - 1] = whole.places[cut - 1 : cut]
+    rungs = frozenset((i, j) for i, j in structure.pairs if (kept[i], kept[j]) in whole.rungs)
+    return Layout(whole.places[kept], rungs, backbone)
+
+
+def _one_strand(structure: Structure) -> Layout:
     # RNApuzzler crashes on a hairpin that is too tight.
     pairs = [(i, j) for i, j in structure.pairs if j - i > MIN_HAIRPIN]
     failures = 0

@@ -32,9 +32,9 @@ class Drawing:
                 f"{MAX_LENGTH:,}; draw a region, or arcs"
             )
         self.scene, self.layout = scene, lay_out(scene.structure)
-        places, pairs = self.layout.places, scene.structure.pairs
+        places, pairs, cut = self.layout.places, scene.structure.pairs, scene.structure.cut
         self.rungs = {pair: places[list(pair)] for pair in sorted(self.layout.rungs)}
-        self.outlined = _groups([pair for pair in pairs if pair not in self.rungs])
+        self.outlined = _groups([pair for pair in pairs if pair not in self.rungs], cut)
         # A missed pair between neighbours is as short as a rung.
         self.missed = [
             places[list(pair)]
@@ -42,7 +42,7 @@ class Drawing:
             if abs(np.subtract(*places[list(pair)])) < 1.9
         ]
         far = _groups(
-            [pair for pair in scene.missed if abs(np.subtract(*places[list(pair)])) >= 1.9]
+            [pair for pair in scene.missed if abs(np.subtract(*places[list(pair)])) >= 1.9], cut
         )
         self.ink = np.concatenate(
             [places, *(along(line, 0.25) for line in (*self.layout.backbone, *self.rungs.values()))]
@@ -90,7 +90,8 @@ class Drawing:
                 )
                 axes.add_collection(own, autolim=False)
 
-        bands = [band for knot in diagram.knots(sorted(self.rungs)) for band in diagram.bands(knot)]
+        knots, cut = diagram.knots(sorted(self.rungs)), scene.structure.cut
+        bands = [band for knot in knots for band in diagram.bands(knot, cut)]
         colour_of = scene.pair_colours([*bands, *self.outlined])
         joined = [colour_of[group[len(group) // 2]] for group in self.outlined]
         strands = [strand for group in self.outlined for strand in self._strands(group)]
@@ -107,7 +108,13 @@ class Drawing:
         )
         lines("within-outlines", strands, "white", 0.92, zorder=0.6, **round_ends)
         lines("joins", self.joins, joined, 0.11, **round_ends)
-        lines("backbone", self.layout.backbone, "#B0B0B0", 0.07, zorder=1)
+        lines(
+            "backbone",
+            [path for path in self.layout.backbone if len(path) > 1],
+            "#B0B0B0",
+            0.07,
+            zorder=1,
+        )
         lines("missed", self.missed, MISSED, 0.08, linestyles="--")
         kinds = {
             kind: [pair for pair in self.rungs if scene.kind_of(pair) == kind]
@@ -162,19 +169,22 @@ class Drawing:
 
     def _label(self, axes: Any, unit: float, colour_of: dict[Pair, str]) -> None:
         """Each label goes where there is most room."""
-        places, first, taken = self.layout.places, self.scene.first_number, self.ink
-        labels: list[tuple[list[int], str, float, str]] = [
-            ([0], "5′", 0.7, "black"),
-            ([len(places) - 1], "3′", 0.7, "black"),
-        ]
+        places, number, taken = self.layout.places, self.scene.number, self.ink
+        cut, last = self.scene.structure.cut, len(places) - 1
+        ends = (
+            {"A 5′": 0, "A 3′": cut - 1, "B 5′": cut, "B 3′": last}
+            if cut
+            else {"5′": 0, "3′": last}
+        )
+        labels = [([base], text, 0.7, "black") for text, base in ends.items()]
         for name, helix in self.scene.labels.items():
             labels.append(
                 ([base for pair in helix for base in pair], name, 0.62, colour_of[helix[0]])
             )
         labels += [
-            ([base], str(first + base), 0.5, DARK_GREY)
+            ([base], str(number(base)), 0.5, DARK_GREY)
             for base in range(len(places))
-            if (first + base) % 10 == 0
+            if number(base) % 10 == 0
         ]
         for bases, text, size, colour in labels:
             half, own = size * np.array([0.32 * len(text), 0.4]), places[bases]
@@ -211,11 +221,16 @@ def _xy(places: Any) -> Any:
     return np.stack([np.real(places), np.imag(places)], axis=-1)
 
 
-def _groups(pairs: list[Pair]) -> list[list[Pair]]:
+def _groups(pairs: list[Pair], cut: int | None) -> list[list[Pair]]:
     """Helices, those that only a small bulge parts taken together."""
     groups: list[list[Pair]] = []
     for i, j in pairs:
-        if not (groups and 0 < i - groups[-1][-1][0] <= 3 and 0 < groups[-1][-1][1] - j <= 3):
+        p, q = groups[-1][-1] if groups else (i, j)
+        if not (
+            0 < i - p <= 3
+            and 0 < q - j <= 3
+            and diagram.joins((p, q), cut) == diagram.joins((i, j), cut)
+        ):
             groups.append([])
         groups[-1].append((i, j))
     return groups

@@ -87,6 +87,8 @@ def distances_along(path: Places) -> NDArray[np.float64]:
 
 
 def along(path: Places, step: float = _INK_STEP) -> Places:
+    if len(path) == 1:
+        return path
     way = distances_along(path)
     count = int(way[-1] / step) + 1
     return np.asarray(np.interp(np.arange(count + 1) * (way[-1] / count), way, path))

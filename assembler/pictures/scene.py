@@ -9,6 +9,7 @@ import numpy as np
 
 from assembler.evidence.kinds import check_evidence, gather
 from assembler.folding.evidence import Evidence
+from assembler.folding.numbering import Numbering
 from assembler.folding.results import Ensemble, Prediction, base_confidence, problem_of
 from assembler.formats.record import Record
 from assembler.formats.writing import one_line
@@ -16,7 +17,7 @@ from assembler.pictures.canvas import DARK_GREY, GREY, PALETTE
 from assembler.studies.comparison import HasStructure, compare, structure_in
 from energy import InputError, Model, Structure
 from energy.errors import check_choice, check_integer, check_type
-from energy.sequence import CANONICAL, clean_sequence
+from energy.sequence import CANONICAL, clean_sequence, without_break
 from energy.structures import diagram
 from energy.structures.diagram import Pair
 from energy.structures.structure import pairs_within
@@ -46,12 +47,25 @@ class Scene:
     reference: Structure | None
     ensemble: Ensemble | None
     region: slice
-    first_number: int
+    numbering: Numbering  # of the whole, not of the region
     values: Floats | None  # by base; NaN for no data
     scale: tuple[str, float, float]  # what the values are, and the ends of their colours
     by_helix: bool
     in_classes: bool
     labels: dict[str, list[Pair]]  # the helices to name, numbered as in the report
+
+    def number(self, base: int) -> int:
+        return self.numbering.number(self.region.start + base)
+
+    @property
+    def helices(self) -> list[list[Pair]]:
+        return diagram.helices(self.structure.pairs, self.structure.cut)
+
+    @property
+    def bands(self) -> list[list[Pair]]:
+        """Those of its knots."""
+        knots = diagram.knots(self.structure.pairs)
+        return [band for knot in knots for band in diagram.bands(knot, self.structure.cut)]
 
     @property
     def has_legend(self) -> bool:
@@ -70,7 +84,11 @@ class Scene:
         """Call it before any label: scripts find the bases of an SVG by their order or `id`."""
         colours = self.base_colours()
         for base, letter in enumerate(self.sequence or ""):
-            name = f"base-{self.first_number + base}" if are_named else None
+            name = (
+                f"base-{self.numbering.offset + self.region.start + base + 1}"
+                if are_named
+                else None
+            )
             axes.text(
                 *places[base],
                 letter,
@@ -95,7 +113,7 @@ class Scene:
         if self.reference:
             known = set(self.reference.pairs)
             return {pair: RIGHT if pair in known else EXTRA for pair in self.structure.pairs}
-        groups = diagram.helices(self.structure.pairs) if self.by_helix else groups
+        groups = self.helices if self.by_helix else groups
         return dict.fromkeys(self.structure.pairs, GREY) | _coloured(groups)
 
     def base_colours(self) -> list[Any] | None:
@@ -107,7 +125,7 @@ class Scene:
         if not self.by_helix:
             return None
         colours: list[Any] = [(0.93,) * 3] * len(self.structure)
-        for (i, j), colour in _coloured(diagram.helices(self.structure.pairs)).items():
+        for (i, j), colour in _coloured(self.helices).items():
             colours[i] = colours[j] = tuple(0.55 + 0.45 * np.array(to_rgb(colour)))
         return colours
 
@@ -129,10 +147,11 @@ class Scene:
                     Patch(facecolor="white", edgecolor=DARK_GREY, linestyle=":", label="no data")
                 )
         if self.by_helix:
-            for number, helix in enumerate(diagram.helices(self.structure.pairs)[: len(PALETTE)]):
+            for number, helix in enumerate(self.helices[: len(PALETTE)]):
                 handles.append(
                     Patch(
-                        color=PALETTE[number], label=f"helix at {helix[0][0] + self.first_number}"
+                        color=PALETTE[number],
+                        label=f"helix at {self.numbering.span(self.region.start + helix[0][0])}",
                     )
                 )
         if self.reference:
@@ -213,19 +232,21 @@ def scene_of(
     )
     return Scene(
         ",  ".join(parts) if title is None else one_line(check_type("title", title, str)),
-        sequence and sequence[start:stop],
+        sequence and without_break(sequence)[start:stop],
         shown,
         None if reference is None else pairs_within(structure_in(reference), start, stop),
         result if isinstance(result, Ensemble) else None,
         slice(start, stop),
-        check_integer("offset", offset, -(10**12)) + start + 1,
+        Numbering(check_integer("offset", offset, -(10**12)), structure.cut),
         None if values is None else values[start:stop],
         scale,
         by_helix,
         isinstance(color, str) and color == "reactivity-classes",
         {
             f"H{number}": own
-            for number, helix in enumerate(diagram.helices(structure.pairs) if labels else (), 1)
+            for number, helix in enumerate(
+                diagram.helices(structure.pairs, structure.cut) if labels else (), 1
+            )
             if (own := [(i - start, j - start) for i, j in helix if start <= i and j < stop])
         },
     )
@@ -255,9 +276,8 @@ def _values(
 ) -> tuple[Floats, tuple[str, float, float]]:
     best = result.mfe if isinstance(result, Ensemble) else result
     if not isinstance(color, str):
-        given = values_for(
-            color, clean_sequence(getattr(best, "sequence", None) or "N" * len(structure))
-        )
+        bases = without_break(getattr(best, "sequence", None) or "N" * len(structure))
+        given = values_for(color, clean_sequence(bases))
         values = np.array(check_shape(given, len(structure), "color"))
         known = values[~np.isnan(values)] if not np.isnan(values).all() else np.zeros(1)
         return values, ("value", known.min(), known.max() if np.ptp(known) else known.min() + 1)

@@ -12,7 +12,8 @@ from assembler.reports import summary
 from assembler.version import VERSION
 from energy import Structure, classify
 from energy.errors import warn
-from energy.structures.brackets import kinds_in, write_like
+from energy.structures.brackets import kinds_in
+from energy.structures.structure import spelt_like
 
 _LONGEST_SHOWN = 1000
 _STYLE = """
@@ -53,7 +54,7 @@ def section(
     """The first line is the record's row of the overview."""
     best, ensemble = summary.split(result)
     cells = (
-        len(best.sequence),
+        len(best.structure),
         f"{best.energy:.2f}",
         best.topology.label,
         "yes" if best.proven else "no",
@@ -77,8 +78,7 @@ def section(
     if (nested := summary.best_nested(best)) and best.nested_energy is not None:
         listed.append((nested, best.nested_energy, "best nested"))
     lines = [f"{best.sequence}  kcal/mol  model weight"] + [
-        f"{write_like(len(one), one.pairs, kinds)}  {energy:8.2f} "
-        f" {note:>12}  {classify(one).label}"
+        f"{spelt_like(one, kinds)}  {energy:8.2f}  {note:>12}  {classify(one).label}"
         for one, energy, note in listed
     ]
     settings = [

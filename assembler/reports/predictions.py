@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from assembler.folding.deadline import Deadline, Item, in_time
+from assembler.folding.numbering import Numbering
 from assembler.folding.results import (
     MAX_SAMPLES,
     Ensemble,
@@ -22,10 +23,11 @@ from assembler.reports.consensus import lacking_helices
 from assembler.reports.page import section
 from assembler.reports.summary import best_nested, helices_of, settings_of, split
 from assembler.reports.tables import ROW_FORMATS, Table, provenance, topology_fields
-from assembler.reports.text import aligned, as_lines, describe, describe_by_topology
+from assembler.reports.text import aligned, as_comments, describe, describe_by_topology
 from assembler.studies.best_by_topology import best_by_topology
 from energy import Structure, classify
 from energy.errors import check_integer, check_number, warn
+from energy.sequence import without_break
 from energy.structures.structure import partners
 from energy.thermo.limits_of_knots import warn_of_knots
 from energy.thermo.tables import Floats
@@ -86,7 +88,7 @@ class Report:
             return self.table.row({"name": name} | self.fields(result))
         if format == "text":
             head = render_result(name, best.sequence, best.structure, "dbn", best.energy)
-            return head + _comments(self._render_text(result))
+            return head + as_comments(self._render_text(result))
         if ensemble and self.pair_probabilities:
             return "".join(
                 self.table.row(
@@ -126,7 +128,7 @@ class Report:
             }
             return self.table.row({"name": name} | self.fields(result) | {"by_topology": listed})
         if self.table.format == "text":
-            return self._plain(name, result) + _comments(describe_by_topology(best, found))
+            return self._plain(name, result) + as_comments(describe_by_topology(best, found))
         for word in (word for word in found if word not in bests):
             warn(f"{word}: {found[word]}")
         return "".join(self._plain(f"{name}_{word}", one) for word, one in bests.items())
@@ -207,11 +209,12 @@ class Report:
         ranked = ensemble.structures(self.within, self.limit) if ensemble else []
         samples = ensemble.sample(self.samples, seed=self.seed) if ensemble and self.samples else []
         yield from describe(result, ranked, samples, offset)
+        place = Numbering(offset, split(result)[0].structure.cut).span
         if ensemble and self.pair_probabilities:
             rows = [
                 (
-                    str(i + offset),
-                    str(j + offset),
+                    place(i - 1),
+                    place(j - 1),
                     f"{weight:.3f}",
                     f"{ensemble.confidence[i - 1, j - 1]:.3f}",
                 )
@@ -221,9 +224,9 @@ class Report:
         if ensemble and self.per_base:
             table = [
                 (
-                    str(row["position"] + offset),
+                    place(row["position"] - 1),
                     row["base"],
-                    str(row["partner"] + offset) if row["partner"] else "-",
+                    place(row["partner"] - 1) if row["partner"] else "-",
                     *(f"{row[key]:.3f}" for key in BASE_COLUMNS[4:7]),
                 )
                 for row in _by_base(ensemble)
@@ -233,17 +236,13 @@ class Report:
 
 
 def _by_base(ensemble: Ensemble) -> list[dict[str, Any]]:
-    best = ensemble.mfe
+    best, bases = ensemble.mfe, without_break(ensemble.mfe.sequence)
     figures = base_confidence(ensemble), ensemble.unpaired_probabilities, ensemble.entropies
     rows = (
-        (k + 1, best.sequence[k], partner + 1 or None, *(_rounded(one[k]) for one in figures))
+        (k + 1, bases[k], partner + 1 or None, *(_rounded(one[k]) for one in figures))
         for k, partner in enumerate(partners(best.structure))
     )
     return [dict(zip(BASE_COLUMNS[1:-1], row, strict=True)) for row in rows]
-
-
-def _comments(lines: Iterable[str]) -> str:
-    return as_lines(f"# {line}" for line in lines)
 
 
 def _in_time(items: Iterable[Item]) -> Iterator[Item]:

@@ -8,6 +8,7 @@ import numpy as np
 from assembler.evidence.kinds import KINDS
 from assembler.evidence.known_families import moved_matches
 from assembler.folding.deadline import Deadline
+from assembler.folding.numbering import Numbering
 from assembler.folding.problem import EXACT
 from assembler.folding.results import Ensemble, Prediction, problem_of
 from assembler.formats.writing import LEAST_SAMPLED, percent, weight
@@ -46,7 +47,7 @@ def helices_of(result: Prediction | Ensemble, offset: int = 0) -> list[Helix]:
     crossing = {pair for knot in diagram.knots(best.structure.pairs) for pair in knot}
     evidence = problem_of(best).evidence
     found, consensus = [], evidence.consensus if evidence else None
-    for helix in diagram.helices(best.structure.pairs):
+    for helix in diagram.helices(best.structure.pairs, best.structure.cut):
         (i, j), (p, q), first = helix[0], helix[-1], offset + 1
         sure = float(np.mean([ensemble.confidence[pair] for pair in helix])) if ensemble else None
         support: tuple[int | None, int | None, int | None] = None, None, None
@@ -69,12 +70,12 @@ def helices_of(result: Prediction | Ensemble, offset: int = 0) -> list[Helix]:
 
 def helix_table(result: Prediction | Ensemble, offset: int = 0) -> list[list[str]]:
     """With its heading first. Empty if nothing is paired."""
-    rows = []
-    for number, helix in enumerate(helices_of(result, offset), 1):
+    rows, numbering = [], Numbering(offset, split(result)[0].structure.cut)
+    for number, helix in enumerate(helices_of(result), 1):
         row = {
             "Helix": str(number),
-            "5' side": "{}-{}".format(*helix.five_prime),
-            "3' side": "{}-{}".format(*helix.three_prime),
+            "5' side": numbering.span(*(base - 1 for base in helix.five_prime)),
+            "3' side": numbering.span(*(base - 1 for base in helix.three_prime)),
             "pairs": str(helix.pairs),
             "crosses": "yes" if helix.crosses else "no",
         }
@@ -155,6 +156,8 @@ def verdict(result: Prediction | Ensemble) -> list[str]:
         lines[-1] += (
             f"; {abs(gain):.2f} kcal/mol {'better' if gain >= 0 else 'worse'} than without a knot"
         )
+    if best.structure.cut:
+        lines.append(f"Strands: {describe_joint(best.structure)}")
     if ensemble:
         chances = [ensemble.confidence[pair] for pair in best.structure.pairs]
         pairs = (
@@ -243,6 +246,17 @@ def chance(probability: float) -> str:
 
 def _term(model: Model, name: str) -> Any:
     return "changed" if name in ("corrections", "evidence") else getattr(model, name)
+
+
+def describe_joint(structure: Structure) -> str:
+    numbering = Numbering(0, structure.cut)
+    joining = [
+        f"{numbering.span(helix[0][0], helix[-1][0])} with "
+        f"{numbering.span(helix[-1][1], helix[0][1])}"
+        for helix in diagram.helices(structure.pairs, structure.cut)
+        if diagram.joins(helix[0], structure.cut)
+    ]
+    return f"A and B are joined by {', '.join(joining)}" if joining else "A and B stay apart"
 
 
 def describe_topology(topology: Topology) -> str:

@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 
 from assembler.folding.deadline import Deadline, in_time
 from assembler.folding.results import Ensemble, Prediction, WeightedStructure, base_confidence
 from assembler.formats.writing import weight
 from assembler.reports import summary
 from energy import Structure, classify
-from energy.structures.brackets import kinds_in, write_like
+from energy.sequence import BREAK, with_break
+from energy.structures.brackets import kinds_in
+from energy.structures.structure import spelt_like
 
 _WIDEST = 120
 
@@ -44,7 +47,7 @@ def describe_by_topology(best: Prediction, found: dict[str, Prediction | str]) -
         if isinstance(one, str):
             yield f"{word}: {one}"
             continue
-        marks = write_like(len(best.sequence), one.structure.pairs, kinds)
+        marks = spelt_like(one.structure, kinds)
         label = summary.describe_topology(one.topology) + ("" if one.proven else ", not proven")
         yield f"{marks}  {one.energy:8.2f}  {one.energy - best.energy:6.2f}  {label}"
 
@@ -63,10 +66,8 @@ def _structures(
     offset: int,
 ) -> Iterator[str]:
     best, ensemble = summary.split(result)
-    length, kinds = len(best.sequence), kinds_in(str(best.structure))
-
-    def spelt(structure: Structure) -> str:
-        return write_like(length, structure.pairs, kinds)
+    length, cut, kinds = len(best.sequence), best.structure.cut, kinds_in(str(best.structure))
+    spelt = partial(spelt_like, kinds=kinds)
 
     def figures(
         structure: Structure, energy: float, note: str = "", known: float = 0
@@ -75,15 +76,15 @@ def _structures(
         return spelt(structure), f"{energy:8.2f}  {share}{note or classify(structure).label}"
 
     rows = [
-        (_ruler(length, offset), ""),
+        (" ".join(_ruler(len(own), offset) for own in best.sequence.split(BREAK)), ""),
         (best.sequence, "kcal/mol" + "  model weight" * bool(ensemble)),
     ]
     rows.append(figures(best.structure, best.energy))
     if ensemble:
         digits = "".join(str(min(9, int(10 * chance))) for chance in base_confidence(ensemble))
-        rows.append((digits, "confidence of each base, in tenths"))
+        rows.append((with_break(digits, cut), "confidence of each base, in tenths"))
     if constraint := summary.settings_of(best)["constraint"]:
-        rows.append((constraint, "constraint"))
+        rows.append((with_break(constraint, cut), "constraint"))
     nested = summary.best_nested(best)
     rows += [
         figures(one.structure, one.energy, known=one.probability)
@@ -117,3 +118,7 @@ def _ruler(length: int, offset: int) -> str:
 
 def as_lines(lines: Iterable[str]) -> str:
     return "".join(f"{line.rstrip()}\n" for line in lines)
+
+
+def as_comments(lines: Iterable[str]) -> str:
+    return as_lines(f"# {line}" for line in lines)

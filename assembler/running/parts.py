@@ -9,12 +9,13 @@ from assembler.formats.alignments import Alignment, Alignments
 from assembler.formats.record import Record, sequence_of
 from assembler.request import Request
 from energy import InputError
+from energy.sequence import one_strand
 from energy.structures.structure import pairs_within
 
 
 def part_of(record: Record, request: Request, part: slice) -> tuple[Record, Request]:
     """The record then carries no evidence: the request has it all."""
-    sequence, data = sequence_of(record), request.data_for(record)
+    sequence, data = one_strand(sequence_of(record), "--part"), request.data_for(record)
     if part.stop > len(sequence):
         raise InputError(
             f"--part ends at base {part.stop:,}, but the sequence has {len(sequence):,}"

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from assembler.folding.results import Prediction
 from assembler.formats.record import Record, structure_of
 from energy import InputError, Structure, classify
+from energy.sequence import without_break
 from energy.structures.diagram import Pair, knots
 from energy.structures.structure import as_structure
 
@@ -65,9 +66,16 @@ def compare(predicted: HasStructure, reference: HasStructure) -> Comparison:
             f"the prediction has {len(ours)} positions and the "
             f"reference {len(theirs)}, but they must be equally long"
         )
+    if ours.cut != theirs.cut and None not in (ours.cut, theirs.cut):
+        raise InputError(
+            f"the first strand has {ours.cut} bases in the prediction and {theirs.cut} in the "
+            "reference, but they must be the same strands, in the same order"
+        )
+    ours, theirs = (
+        Structure(len(one), one.pairs, ours.cut or theirs.cut) for one in (ours, theirs)
+    )
     sequences = (
-        getattr(predicted, "sequence", None) or "",
-        getattr(reference, "sequence", None) or "",
+        without_break(getattr(one, "sequence", None) or "") for one in (predicted, reference)
     )
     for position, bases in enumerate(zip(*sequences, strict=False), 1):
         if bases[0] != bases[1] and "N" not in bases:

@@ -161,6 +161,8 @@ class Walk:
 
 
 def _check_target(target: Structure, model: Model) -> None:
+    if target.cut:
+        raise InputError("'&' joins two strands, but design takes only one strand")
     if not 0 < len(target) <= MAX_LENGTH[EXACT]:
         raise InputError(
             f"the target has {len(target):,} positions, but a design takes 1 to {MAX_LENGTH[EXACT]}"

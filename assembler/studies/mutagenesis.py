@@ -14,10 +14,10 @@ from assembler.request import Request
 from assembler.studies.pools import map_in_order
 from energy import InputError, Structure, classify
 from energy.errors import collecting_warnings, warn
-from energy.sequence import BASES, CANONICAL
+from energy.sequence import BASES, CANONICAL, one_strand
 from energy.structures import diagram
 from energy.structures.diagram import Pair
-from energy.structures.structure import as_structure
+from energy.structures.structure import structure_for
 from energy.thermo.model import ModelLike, in_letters_of, takes_a_model
 
 Changes = tuple[tuple[int, str], ...]
@@ -84,10 +84,10 @@ def mutants(
 class Study:
     def __init__(self, sequence: str, structure: Structure | str | None, options: Options) -> None:
         self._request = Request(options, ensemble=True)
-        self.wild = wild = cast(Prediction, Request(options).fold(sequence))
+        self.wild = wild = cast(Prediction, Request(options).fold(one_strand(sequence, "mutants")))
         self._sequence = problem_of(wild).sequence
         self.target = (
-            wild.structure if structure is None else as_structure(structure, len(wild.sequence))
+            wild.structure if structure is None else structure_for(wild.sequence, structure)
         )
         knots = diagram.knots(self.target.pairs) if structure is None else []
         self._bands = [band for knot in knots for band in diagram.bands(knot)]

@@ -18,7 +18,7 @@ from assembler.studies.pools import WorkerDied, map_in_order
 from assembler.studies.significance import knot_features, scores_and_e_values
 from energy import Knot, Structure
 from energy.errors import check_choice, check_integer, collecting_warnings, warn
-from energy.sequence import clean_sequence, reverse_complement, warn_if_ambiguous
+from energy.sequence import clean_sequence, one_strand, reverse_complement, warn_if_ambiguous
 from energy.structures import diagram
 from energy.thermo.limits_of_knots import warn_of_knots
 from energy.thermo.model import ModelLike, in_letters_of, takes_a_model
@@ -126,7 +126,7 @@ def scan(
     )
     return iter(
         scan_windows(
-            clean_sequence(sequence),
+            clean_sequence(one_strand(sequence, "scan")),
             Windows(width, step, both_strands),
             options,
             executor,
@@ -146,7 +146,7 @@ def scan_windows(
     rank: str,
     probing: Mapping[str, Iterable[float]] | None,
 ) -> list[Hit]:
-    warn_if_ambiguous(sequence)
+    warn_if_ambiguous(one_strand(sequence, "scan"))
     by_base = None if probing is None else base_energies(probing, sequence, options.model)[0]
     tasks = (
         _Window(

@@ -7,7 +7,7 @@ from operator import index
 from energy.display import Shown
 from energy.errors import InputError, check_integer, check_type
 from energy.sequence import cut_in, with_break, without_break
-from energy.structures.brackets import parse_brackets, remove_crossings, write_brackets
+from energy.structures.brackets import parse_brackets, remove_crossings, write_brackets, write_like
 from energy.structures.diagram import Pair, helices, joins
 
 
@@ -92,6 +92,11 @@ def structure_for(sequence: str, value: Structure | str) -> Structure:
             + (f"after base {cut}" if cut else "is one strand")
         )
     return structure if structure.cut == cut else Structure(len(structure), structure.pairs, cut)
+
+
+def spelt_like(structure: Structure, kinds: dict[Pair, int]) -> str:
+    """Dot-bracket in which a pair keeps the kind of bracket that it had in other structures."""
+    return with_break(write_like(len(structure), structure.pairs, kinds), structure.cut)
 
 
 def swapped(structure: Structure) -> Structure:
