@@ -8,6 +8,7 @@ from assembler.formats.record import Record
 from assembler.formats.writing import write
 from assembler.pictures.drawing import draw
 from assembler.reports.page import notebook_html as _notebook_html
+from assembler.studies.binding import Binding, bind
 from assembler.studies.comparison import Comparison, Scores, compare
 from assembler.studies.designing import Design, design
 from assembler.studies.mutagenesis import Mutant, mutants
@@ -18,6 +19,7 @@ from energy import display as _display
 _display.renderers.append(_notebook_html)
 
 __all__ = [
+    "Binding",
     "Comparison",
     "Design",
     "Ensemble",
@@ -28,6 +30,7 @@ __all__ = [
     "Record",
     "Scores",
     "WeightedStructure",
+    "bind",
     "boltzmann",
     "compare",
     "compatibility_graph",

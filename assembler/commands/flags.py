@@ -7,6 +7,7 @@ from typing import Any
 from assembler.evidence.kinds import KINDS
 from assembler.folding.problem import DEFAULT_TIME_LIMIT, METHODS
 from assembler.formats.reading import INPUT_FORMATS
+from assembler.formats.record import Record
 from assembler.formats.writing import format_of
 from assembler.pictures.canvas import PICTURE_FORMATS
 from assembler.request import OPTIONS, Request, check_request
@@ -83,11 +84,7 @@ def add_search(parser: ArgumentParser, *, whole_molecule: bool) -> None:
         help=f"for each sequence; default {DEFAULT_TIME_LIMIT:g}",
     )
     if whole_molecule:
-        group.add_argument(
-            "--constraint",
-            metavar="TEXT|FILE",
-            help="one mark a base: . free, x unpaired, | paired, brackets forced",
-        )
+        add_constraint(parser)
         group.add_argument(
             "--method",
             choices=METHODS,
@@ -96,6 +93,15 @@ def add_search(parser: ArgumentParser, *, whole_molecule: bool) -> None:
         group.add_argument(
             "--seed", type=int, metavar="N", help="for Monte Carlo and for samples; default 0"
         )
+
+
+def add_constraint(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("constraints")
+    group.add_argument(
+        "--constraint",
+        metavar="TEXT|FILE",
+        help="one mark a base: . free, x unpaired, | paired, brackets forced",
+    )
 
 
 def add_workers(parser: ArgumentParser) -> None:
@@ -128,14 +134,18 @@ def model_from(arguments: Namespace) -> Model:
 
 
 def request_from(
-    arguments: Namespace, source: Input | None = None, *, ensemble: bool = False
+    arguments: Namespace,
+    source: Input | None = None,
+    *,
+    ensemble: bool = False,
+    beside: Record | None = None,
 ) -> Request:
-    """All is checked before any record is folded."""
+    """All is checked before any record is folded. `beside` is a strand that joins each."""
     if written := given(arguments, ("output", "plot")).values():
         libraries = libraries_of(arguments, source)
         for path in written:
             check_not_input(path, libraries)
     keywords = given(arguments, (*OPTIONS, "knot", "constraint")) | {"model": model_from(arguments)}
     return check_request(
-        keywords | (read_evidence(arguments, source) if source else {}), ensemble=ensemble
+        keywords | (read_evidence(arguments, source, beside) if source else {}), ensemble=ensemble
     )

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from itertools import chain
 
 from assembler.commands import (
+    bind,
     classify,
     compare,
     convert,
@@ -33,8 +34,8 @@ from assembler.version import VERSION
 from energy import InputError
 from energy.files import WriteError
 
-_INPUTS = ("constraint", "input", "predicted", "reference", "color", "model", "parameters")
-_COMMANDS = (predict, evaluate, classify, compare, convert, draw, scan, mutants, design)
+_INPUTS = ("constraint", "input", "query", "predicted", "reference", "color", "model", "parameters")
+_COMMANDS = (predict, evaluate, classify, compare, convert, draw, bind, scan, mutants, design)
 
 
 def run_program() -> int:

@@ -24,15 +24,15 @@ from assembler.reports.tables import ROW_FORMATS, Table
 from assembler.request import Request
 from assembler.running.arguments import given, refuse
 from assembler.running.evidence_files import row_as_input, with_pinned_libraries, with_reagent
-from assembler.running.inputs import MANY, Input, open_input, typed_sequence
-from assembler.running.messages import progress, say
+from assembler.running.inputs import Input, open_input, typed_sequence
+from assembler.running.messages import say
 from assembler.running.parts import part_of
 from assembler.running.plots import plot
-from assembler.running.records import serve
-from assembler.running.results_file import open_results
-from assembler.running.workers import open_executor
+from assembler.running.records import Render
+from assembler.running.screen import run_screen
 from energy import InputError
 from energy.errors import warn
+from energy.sequence import without_break
 
 _LIMIT = Limit(
     MAX_LENGTH[MONTE_CARLO], "; use scan, which finds knots in longer sequences, or --part"
@@ -140,26 +140,14 @@ def run(arguments: Namespace) -> bool:
     )
     source = _open_input(arguments)
     request = flags.request_from(arguments, source, ensemble=ensemble)
-    with (
-        open_results(arguments, table, request, source) as output,
-        open_executor(arguments, ensemble=ensemble, is_much=len(source.head) == MANY) as executor,
-        progress(
-            lambda: (total := source.count()) and total - output.finished,
-            "record",
-            request.options.time_limit,
-        ) as on_record,
-    ):
-        job = partial(
-            _fold, request, replace(report, table=output.table), arguments.plot, source.is_single
-        )
-        serve(
-            _constrained(with_reagent(with_pinned_libraries(source), arguments.reagent), arguments),
-            job,
-            output,
-            executor,
-            on_record,
-        )
-    return not output.failed
+    entries = _constrained(
+        with_reagent(with_pinned_libraries(source), arguments.reagent), arguments
+    )
+
+    def job_for(own: Table) -> Render:
+        return partial(_fold, request, replace(report, table=own), arguments.plot, source.is_single)
+
+    return run_screen(arguments, table, request, source, entries, job_for)
 
 
 def _fold(
@@ -172,7 +160,7 @@ def _fold(
 ) -> str:
     """In this process or on a worker."""
     if not isinstance(colours := report.look.get("color", ""), str):
-        values = colours.for_name(record.name).for_sequence(sequence_of(record))
+        values = colours.for_name(record.name).for_sequence(without_break(sequence_of(record)))
         report = replace(report, look=report.look | {"color": values[report.part or slice(None)]})
     if part := report.part:
         record, request = part_of(record, request, part)

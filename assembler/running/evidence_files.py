@@ -19,16 +19,17 @@ from assembler.formats.reactivities import (
     read_profile,
     warn_unless_normalised,
 )
-from assembler.formats.record import Entry, Record, library_pinner, sequence_of
+from assembler.formats.record import Entry, Record, length_of, library_pinner, sequence_of
 from assembler.formats.tables import recognises_json
 from assembler.running.arguments import given, refuse
 from assembler.running.inputs import Input
 from energy import InputError
 from energy.errors import collecting_warnings, warn
 from energy.files import text_lines
+from energy.sequence import without_break
 
 
-def read_evidence(arguments: Namespace, source: Input) -> dict[str, Any]:
+def read_evidence(arguments: Namespace, source: Input, beside: Record | None) -> dict[str, Any]:
     first, named = source.head[0].record, given(arguments, KINDS)
     for reagent in given(arguments, ["reagent"]).values():
         check_reagent(reagent)
@@ -36,15 +37,18 @@ def read_evidence(arguments: Namespace, source: Input) -> dict[str, Any]:
             raise InputError(
                 "--reagent has no effect: the input has no reactivities; use --probing REAGENT=FILE"
             )
-    if "shape" not in named and (first is None or first.shape is None or arguments.reagent):
+    if "shape" not in named and (
+        first is None or first.shape is None or given(arguments, ["reagent"])
+    ):
         refuse(arguments, ("shape_slope", "shape_intercept"), "without --shape")
+    longest = source.longest + (length_of(beside) if beside else 0)
     found = {
-        name: source.evidence.get(name) or READERS[KINDS[name].form](path, source.longest)
+        name: source.evidence.get(name) or READERS[KINDS[name].form](path, longest)
         for name, path in named.items()
     }
-    if "shape" in found and first and source.is_single:
+    if "shape" in found and first and source.is_single and not beside:
         with collecting_warnings():  # the record will say them
-            found["shape"].for_name(first.name).for_sequence(sequence_of(first))
+            found["shape"].for_name(first.name).for_sequence(without_break(sequence_of(first)))
     return found
 
 

@@ -7,6 +7,7 @@ refit some: they matter only where a finished record has used them.
 
 import hashlib
 import json
+import os
 from argparse import Namespace
 from dataclasses import dataclass
 from functools import cached_property
@@ -80,8 +81,9 @@ class Fingerprint:
     def _files(self) -> dict[str, list[str]]:
         named = evidence_files(self.arguments)
         named["input"] = [self.source.source] * self.source.is_regular_file
+        named |= {name: [path] for name, path in given(self.arguments, ["query"]).items()}
         return {
-            name: [_digest(path) for path in paths if Path(path).is_file()]
+            name: [_digest(path) for path in paths if os.path.isfile(path)]
             for name, paths in named.items()
         }
 

@@ -113,6 +113,13 @@ def open_input(
     return Input(source, True, [Entry("", record.name, record)], iter(()))
 
 
+def only_record(source: str, limit: Limit, what: str) -> Record:
+    found = open_input(source, limit, typed_sequence, None, ("structure",))
+    if not found.is_single:
+        raise InputError(f"{source} has several records, but {what} must be one sequence")
+    return found.head[0].require()
+
+
 def with_typed_structure(record: Record, marks: str | None) -> Record:
     if marks is not None and record.structure is not None:
         raise InputError(
