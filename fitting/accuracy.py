@@ -10,6 +10,7 @@ from assembler import boltzmann
 from energy import InputError, Model, Structure
 from energy.files import text_lines
 from energy.thermo.model import MODEL_NAMES, as_model
+from fitting.complexes import print_complexes
 from fitting.references import Reference, add_folder, exit_on_input_error, short_references
 from fitting.running import warm_up
 from fitting.scores import print_accuracy
@@ -41,7 +42,12 @@ def _evidence(folder: Path, models: dict[str, Model], executor: Executor) -> Non
     fit_trust(folder, models, Path("build/reliability.png"), executor)
 
 
-SECTIONS = {"alone": _alone, "evidence": _evidence, "together": print_together}
+SECTIONS = {
+    "alone": _alone,
+    "evidence": _evidence,
+    "together": print_together,
+    "complexes": print_complexes,
+}
 
 
 def best_and_centroid(
