@@ -11,7 +11,7 @@ from energy.errors import InputError, check_type
 from energy.sequence import CANONICAL, cut_in, without_break
 from energy.structures.brackets import parse_brackets
 from energy.structures.diagram import Pair, joins
-from energy.structures.structure import without_lone_pairs
+from energy.structures.structure import partners, without_lone_pairs
 from energy.thermo.formulas import MIN_HAIRPIN
 from energy.thermo.tables import NO_CUT, OTHER_PAIR, PAIR_TYPE, Integers, Strand
 
@@ -103,6 +103,29 @@ def marks_for(constraint: str, length: int, cut: int | None) -> str:
         )
     forced_pairs(marks := without_break(constraint), length)
     return marks
+
+
+def both_constraints(first: str, second: str) -> str | None:
+    """What obeys both of two checked constraints, or None if they contradict each other."""
+    try:
+        pairs = {*forced_pairs(first, len(first)), *forced_pairs(second, len(second))}
+        brackets = str(Structure(len(first), pairs))
+    except InputError:
+        return None
+    marks = []
+    for bracket, *given in zip(brackets, first, second, strict=True):
+        demands = set(given) - {"."}
+        if "x" in demands and len(demands) > 1:
+            return None
+        marks.append(bracket if bracket != "." else min(demands, default="."))
+    return "".join(marks)
+
+
+def obeys(structure: Structure, constraint: str) -> bool:
+    return set(forced_pairs(constraint, len(structure))) <= set(structure.pairs) and not any(
+        mark == ("|" if other < 0 else "x")
+        for mark, other in zip(constraint, partners(structure), strict=True)
+    )
 
 
 def forced_pairs(constraint: str, length: int) -> list[tuple[int, int]]:

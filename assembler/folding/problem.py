@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from assembler.folding.constraints import forced_pairs, marks_for
+from assembler.folding.constraints import marks_for, obeys
 from assembler.folding.evidence import Evidence
 from energy import Evaluation, InputError, Model, Structure, classify
 from energy.errors import check_choice, check_integer, check_number, warn
@@ -15,7 +15,7 @@ from energy.sequence import (
     without_break,
 )
 from energy.structures.diagram import joins
-from energy.structures.structure import is_joined, partners
+from energy.structures.structure import is_joined
 from energy.thermo.evaluation import score_structure
 from energy.thermo.model import ModelLike, as_model
 from energy.thermo.tables import Floats
@@ -78,14 +78,7 @@ class Problem(Options):
             knot.genus > self.max_genus for knot in classify(structure).knots
         ):
             return False
-        if self.constraint is None:
-            return True
-        return set(forced_pairs(self.constraint, len(structure))) <= set(
-            structure.pairs
-        ) and not any(
-            mark == ("|" if other < 0 else "x")
-            for mark, other in zip(self.constraint, partners(structure), strict=True)
-        )
+        return self.constraint is None or obeys(structure, self.constraint)
 
 
 def check_options(

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from assembler.folding import confidence as trust
+from assembler.folding.constraints import marks_for
 from assembler.folding.problem import EXACT, MONTE_CARLO, Problem, check_options, check_problem
 from energy import Model, Structure, Topology, classify
 from energy.display import Shown
@@ -99,6 +100,7 @@ class Weights(Protocol):
     def probability(self, structure: Structure) -> float: ...
     def structures(self, within: float, limit: int | None) -> list[WeightedStructure]: ...
     def sample(self, count: int, seed: int) -> list[Structure]: ...
+    def probability_of(self, constraint: str) -> float: ...
 
     def heated(self) -> trust.Shares | None:
         """The same sums at `trust.HEAT` times kT, if the method can give them."""
@@ -203,6 +205,20 @@ class Ensemble(Shown):
     def probability(self, structure: Structure | str) -> float:
         """Zero for a structure that is inadmissible, or breaks the constraint or a cap."""
         return self._weights.probability(structure_for(self.mfe.sequence, structure))
+
+    def probability_of(self, constraint: str) -> float:
+        """The weight of all structures that obey a constraint, knots included, however small.
+
+        It takes a second fold. Under Monte Carlo it is a share of the samples.
+        """
+        best = self.mfe.structure
+        return self._weights.probability_of(marks_for(constraint, len(best), best.cut))
+
+    def accessibility(self, start: int, stop: int) -> float:
+        """The probability that bases `start` to `stop` − 1 are all unpaired."""
+        length = len(self.mfe.structure)
+        stop = check_integer("stop", stop, check_integer("start", start, 0, length - 1) + 1, length)
+        return self.probability_of(("." * start).ljust(stop, "x").ljust(length, "."))
 
     def structures(self, within: float = 2.0, limit: int | None = 100) -> list[WeightedStructure]:
         """The best `limit` structures within `within` kcal/mol of the best, in order."""

@@ -33,15 +33,6 @@ def made_of(problem: Problem, *strands: range) -> Problem:
     )
 
 
-def with_forced(constraint: str, pairs: Structure) -> str:
-    """The marks `x` and `|` of a constraint, with these pairs in place of its own."""
-    brackets = str(Structure(len(pairs), pairs.pairs))
-    return "".join(
-        mark if own == "." and mark in "x|" else own
-        for mark, own in zip(constraint, brackets, strict=True)
-    )
-
-
 def _marks(constraint: str, strands: tuple[range, ...], *, is_whole: bool) -> str:
     forced, marks, places = forced_pairs(constraint, len(constraint)), "", list[dict[int, int]]()
     for strand in strands:
@@ -50,4 +41,5 @@ def _marks(constraint: str, strands: tuple[range, ...], *, is_whole: bool) -> st
     if is_whole:
         places = [places[0] | places[1]]
     pairs = [(own[i], own[j]) for own in places for i, j in forced if i in own and j in own]
-    return with_forced(marks if is_whole else marks.replace("|", "."), Structure(len(marks), pairs))
+    kept, brackets = "x|" if is_whole else "x", str(Structure(len(marks), pairs))
+    return "".join(mark if mark in kept else own for mark, own in zip(marks, brackets, strict=True))

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from assembler.folding.constraints import obeys
 from assembler.folding.deadline import Deadline
 from assembler.folding.problem import Problem
 from assembler.folding.results import Ensemble, WeightedStructure, structures_of
@@ -18,7 +19,7 @@ from energy.structures.structure import partners
 from energy.thermo.tables import Integers, in_hundredths, thermal_energy
 
 AGREEMENT = 0.1  # the most by which two runs may differ on any pair's probability
-_TOPOLOGY_SAMPLES, _BATCHES = 1000, 10
+_TOPOLOGY_SAMPLES, _BATCHES, _FEWEST_OBEYING = 1000, 10, 20
 
 
 def sampled_ensemble(problem: Problem, first: Sampled, deadline: Deadline) -> Ensemble:
@@ -89,6 +90,16 @@ class SampledWeights:
 
     def probability(self, structure: Structure) -> float:
         return float((self.samples == partners(structure)).all(axis=1).mean())
+
+    def probability_of(self, constraint: str) -> float:
+        structures = structures_of(self.samples)
+        obeying = {one for one in set(structures) if obeys(one, constraint)}
+        if (count := sum(one in obeying for one in structures)) < _FEWEST_OBEYING:
+            warn(
+                f"only {count} of {len(structures):,} samples obey the constraint, so its "
+                "probability is rough; the exact method gives small ones too"
+            )
+        return count / len(structures)
 
     def sample(self, count: int, seed: int) -> list[Structure]:
         return structures_of(

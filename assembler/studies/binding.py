@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from assembler.folding.constraints import forced_pairs
+from assembler.folding.constraints import both_constraints
 from assembler.folding.deadline import Deadline
 from assembler.folding.problem import EXACT, MAX_LENGTH, Problem
 from assembler.folding.results import Prediction
-from assembler.folding.strands import made_of, strands_of, with_forced
+from assembler.folding.strands import made_of, strands_of
 from assembler.formats.record import Record, data_of, sequence_of
 from assembler.request import Request, check_request
 from assembler.studies.equilibrium import equilibrium
@@ -145,13 +145,9 @@ def binding_of(request: Request, both: Record, totals: tuple[float, float]) -> B
 
 def _holding(problem: Problem, folds: list[Structure]) -> Problem | None:
     """None if the user's constraint pairs a base that a strand's own fold needs."""
-    marks, cut = problem.constraint or "." * len(problem.sequence), len(folds[0])
-    pairs = {*folds[0].pairs, *((i + cut, j + cut) for i, j in folds[1].pairs)}
-    try:
-        held = Structure(len(marks), pairs | set(forced_pairs(marks, len(marks))))
-    except InputError:
-        return None
-    return replace(problem, constraint=with_forced(marks, held))
+    own = "".join(map(str, folds))
+    marks = both_constraints(own, problem.constraint or "." * len(own))
+    return None if marks is None else replace(problem, constraint=marks)
 
 
 def _best(problem: Problem | None, deadline: Deadline) -> Prediction | None:

@@ -1,7 +1,7 @@
 """The exact method's ensemble: all nested structures, and the knots within a growing window."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,10 +11,11 @@ from assembler.exact.graph import build_graph, graph_of
 from assembler.exact.knots import new_knots
 from assembler.exact.optimum import with_margin
 from assembler.exact.sieve import needed_fragments
-from assembler.exact.solve import Solution, solve
+from assembler.exact.solve import Solution, solve, try_to_solve
 from assembler.exact.stacks import link_stacks
 from assembler.exact.window import search_window
 from assembler.folding.confidence import HEAT, Shares
+from assembler.folding.constraints import both_constraints
 from assembler.folding.deadline import Deadline, OutOfBudget, in_time
 from assembler.folding.problem import Problem
 from assembler.folding.results import Ensemble, WeightedStructure, structures_of
@@ -235,6 +236,30 @@ class ForestWeights:
             self._weight_of(structure, score.total)
             if score.admissible and problem.allows(structure)
             else 0.0
+        )
+
+    def probability_of(self, constraint: str) -> float:
+        """The constrained structures get a window of their own, above the best of them."""
+        marks = both_constraints(constraint, self.problem.constraint or "." * len(constraint))
+        if marks is None:
+            return 0.0
+        problem, deadline = (
+            replace(self.problem, constraint=marks),
+            Deadline(self.problem.time_limit),
+        )
+        try:
+            solution = try_to_solve(problem, deadline)
+        except InputError:  # it asks for a pair that cannot form
+            return 0.0
+        if solution is None:
+            return 0.0
+        with collecting_warnings():
+            own = exact_ensemble(problem, solution, deadline)
+        if not own.converged:
+            warn("the sum over a constraint's structures has not converged, so it may be too low")
+        assert own.free_energy is not None
+        return math.exp(
+            min(0.0, self.free_energy - own.free_energy) / thermal_energy(problem.model)
         )
 
     def sample(self, count: int, seed: int) -> list[Structure]:
