@@ -84,7 +84,9 @@ def run(arguments: Namespace) -> bool:
             draw_named(request.fold(record), record.name, path, reference, **look)
         else:
             # Evidence cannot change a given structure, but it can colour it.
-            unused = {*OPTIONS, *FIELDS, *KINDS, "constraint", "reagent"} - {"parameters"}
+            unused = {*OPTIONS, *FIELDS, *KINDS, "constraint", "unpaired", "paired", "reagent"} - {
+                "parameters"
+            }
             refuse(
                 arguments,
                 sorted(unused.difference(_SHOWN_BY.get(arguments.color, ()))),

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from assembler.evidence.kinds import KINDS
+from assembler.folding.constraints import FreeBeyond, both_constraints, forced_pairs
 from assembler.folding.problem import DEFAULT_TIME_LIMIT, METHODS
 from assembler.formats.reading import INPUT_FORMATS
 from assembler.formats.record import Record
@@ -15,10 +16,13 @@ from assembler.running.arguments import flag, given
 from assembler.running.evidence_files import libraries_of, read_evidence
 from assembler.running.inputs import Input
 from assembler.running.outputs import check_not_input
+from assembler.running.ranges import spans_from
 from energy import InputError, Model
+from energy.sequence import without_break
 from energy.thermo.model import FIELDS, MODEL_NAMES, as_model
 from energy.thermo.vienna import DEFAULT_SALT, PARAMETER_SETS
 
+_FURTHEST = 1_000_000
 _MODEL_FLAGS: dict[str, tuple[type, str, str]] = {
     "mu_g": (float, "KCAL", "penalty per unit of genus; inf forbids knots"),
     "mu_c": (float, "KCAL", "penalty per renormalized crossing"),
@@ -102,6 +106,8 @@ def add_constraint(parser: ArgumentParser) -> None:
         metavar="TEXT|FILE",
         help="one mark a base: . free, x unpaired, | paired, brackets forced",
     )
+    for name, text in ("--unpaired", "stay unpaired"), ("--paired", "pair, with any partner"):
+        group.add_argument(name, metavar="RANGES", help=f"these bases must {text}; as in 27-35,50")
 
 
 def add_workers(parser: ArgumentParser) -> None:
@@ -145,7 +151,32 @@ def request_from(
         libraries = libraries_of(arguments, source)
         for path in written:
             check_not_input(path, libraries)
-    keywords = given(arguments, (*OPTIONS, "knot", "constraint")) | {"model": model_from(arguments)}
+    keywords = given(arguments, (*OPTIONS, "knot")) | {"model": model_from(arguments)}
+    keywords["constraint"] = _constraint_from(arguments)
     return check_request(
         keywords | (read_evidence(arguments, source, beside) if source else {}), ensemble=ensemble
     )
+
+
+def _constraint_from(arguments: Namespace) -> str | None:
+    """That of --constraint, with the ranges of --unpaired and --paired."""
+    marks, offset = vars(arguments).get("constraint"), vars(arguments).get("offset") or 0
+    for name, text in given(arguments, ("unpaired", "paired")).items():
+        for start, stop in spans_from(flag(name), text, offset):
+            if stop > _FURTHEST:
+                raise InputError(f"{flag(name)} is {text!r}, but no sequence is that long")
+            own = ("." * start).ljust(stop, "x" if name == "unpaired" else "|")
+            is_open = marks is None or isinstance(marks, FreeBeyond)
+            earlier = without_break(marks or "").ljust(stop * is_open, ".")
+            if stop > len(earlier):
+                raise InputError(
+                    f"{flag(name)} reaches position {stop}, but --constraint has {len(earlier)}"
+                )
+            forced_pairs(earlier, len(earlier))
+            if (marks := both_constraints(earlier, own.ljust(len(earlier), "."))) is None:
+                raise InputError(
+                    f"{flag(name)} is {text!r}, but another constraint asks the opposite of a base "
+                    f"in {start + offset + 1}-{stop + offset}"
+                )
+            marks = FreeBeyond(marks) if is_open else marks
+    return marks

@@ -10,6 +10,7 @@ from assembler.pictures.canvas import DPI
 from assembler.pictures.drawing import LAYOUTS, check_dpi, check_size
 from assembler.pictures.scene import COLOURINGS
 from assembler.running.arguments import given
+from assembler.running.ranges import span_from
 from energy import InputError
 
 PICTURE_FLAGS = ("layout", "color", "region", "size", "title", "labels", "dpi")
@@ -38,14 +39,6 @@ def add_looks(parser: ArgumentParser) -> None:
         "--labels", action="store_true", help="number the helices as the report does"
     )
     group.add_argument("--dpi", type=float, metavar="N", help=f"of a PNG; default {DPI}")
-
-
-def span_from(flag: str, text: str, offset: int) -> tuple[int, int]:
-    """From the numbers shown, to a start and a stop as in a slice."""
-    found = re.fullmatch(r"(-?\d+)(?:[-–:,]|\.\.)(-?\d+)", text)
-    if not found or not offset < int(found[1]) <= int(found[2]):
-        raise InputError(f"{flag} is {text!r}, but must be like 10-60, from base {offset + 1} on")
-    return int(found[1]) - offset - 1, int(found[2]) - offset
 
 
 def look_from(arguments: Namespace, skipped: int = 0) -> dict[str, Any]:

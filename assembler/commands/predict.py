@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from assembler.commands import flags
-from assembler.commands.picture_flags import PICTURE_FLAGS, add_looks, look_from, span_from
+from assembler.commands.picture_flags import PICTURE_FLAGS, add_looks, look_from
 from assembler.folding.constraints import formable
 from assembler.folding.deadline import one_limit
 from assembler.folding.problem import MAX_LENGTH, MONTE_CARLO
@@ -18,6 +18,7 @@ from assembler.formats.record import Entry, Record, sequence_of
 from assembler.pictures.canvas import DPI
 from assembler.pictures.drawing import draw_named
 from assembler.pictures.scene import OF_AN_ENSEMBLE
+from assembler.reports.openness import stretch_columns
 from assembler.reports.predictions import BASE_COLUMNS, COLUMNS, PAIR_COLUMNS, Report
 from assembler.reports.summary import verdict
 from assembler.reports.tables import ROW_FORMATS, Table
@@ -28,6 +29,7 @@ from assembler.running.inputs import Input, open_input, typed_sequence
 from assembler.running.messages import say
 from assembler.running.parts import part_of
 from assembler.running.plots import plot
+from assembler.running.ranges import span_from, spans_from
 from assembler.running.records import Render
 from assembler.running.screen import run_screen
 from energy import InputError
@@ -106,6 +108,11 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="show each base's partner, confidence, probability of being unpaired and entropy",
     )
     group.add_argument(
+        "--accessibility",
+        metavar="RANGES",
+        help="how likely each stretch, as in 27-35,50-60, is to be wholly unpaired",
+    )
+    group.add_argument(
         "--window",
         type=float,
         metavar="KCAL",
@@ -129,13 +136,16 @@ def run(arguments: Namespace) -> bool:
         (*_LISTING, *_TABLES, "seed", "no_energy", "by_topology", "no_reference"),
     )
     lists_ranked = format not in _REPORTS and bool(listing.keys() & {"within", "limit"})
-    table = Table(format, next((_TABLES[name] for name in given(arguments, _TABLES)), COLUMNS))
     part = arguments.part and slice(*span_from("--part", arguments.part, arguments.offset or 0))
+    stretches = _stretches(arguments, part)
+    columns = (*COLUMNS, *(column for name in stretches for column in stretch_columns(name)))
+    table = Table(format, next((_TABLES[name] for name in given(arguments, _TABLES)), columns))
     report = Report(
         table,
         look_from(arguments, part.start if part else 0),
         part,
         lists_ranked=lists_ranked,
+        stretches=stretches,
         **listing,
     )
     source = _open_input(arguments)
@@ -148,6 +158,15 @@ def run(arguments: Namespace) -> bool:
         return partial(_fold, request, replace(report, table=own), arguments.plot, source.is_single)
 
     return run_screen(arguments, table, request, source, entries, job_for)
+
+
+def _stretches(arguments: Namespace, part: slice | None) -> dict[str, tuple[int, int]]:
+    """Those of --accessibility, by their name in the numbers shown."""
+    if arguments.accessibility is None:
+        return {}
+    offset, first = arguments.offset or 0, part.start if part else 0
+    spans = spans_from("--accessibility", arguments.accessibility, offset + first)
+    return {f"{a + offset + first + 1}-{b + offset + first}": (a, b) for a, b in spans}
 
 
 def _fold(
@@ -217,7 +236,7 @@ def _constrained(entries: Iterable[Entry], arguments: Namespace) -> Iterator[Ent
 
 def _needs_weights(arguments: Namespace) -> bool:
     """Also refuse the flags that would be ignored."""
-    format, weights = arguments.format, (*_LISTING, *_TABLES, "window")
+    format, weights = arguments.format, (*_LISTING, *_TABLES, "window", "accessibility")
     draws, has_figures = (
         bool(arguments.plot) or format == "html",
         format in (*_REPORTS, *ROW_FORMATS),
@@ -239,12 +258,17 @@ def _needs_weights(arguments: Namespace) -> bool:
         (format == "stockholm", ["by_topology"], "in stockholm format"),
         (is_chosen, weights, "on a chosen topology"),
         (arguments.mfe_only, weights, "with --mfe-only"),
-        (not has_figures, _TABLES, f"in {format} format; use text, json or tsv"),
+        (
+            not has_figures,
+            (*_TABLES, "accessibility"),
+            f"in {format} format; use text, json or tsv",
+        ),
         (
             format not in _REPORTS and arguments.pair_probabilities,
             ["per_base"],
             "with --pair-probabilities in one table; use text or json",
         ),
+        (has_one_list, ["accessibility"], "in a table of pairs or bases; use text or json"),
         (has_one_list, _LISTING, f"in this {format} output; use text, json or dbn"),
         (not is_shown, ["window"], f"in {format} format; use text, json or tsv"),
     ):

@@ -1,7 +1,7 @@
 """A prediction or an ensemble as text, JSON, a row of a table, or a structure file."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from assembler.formats.alignments import Alignments, render_stockholm
 from assembler.formats.record import Record
 from assembler.formats.writing import render_result
 from assembler.reports.consensus import lacking_helices
+from assembler.reports.openness import openness, stretch_columns
 from assembler.reports.page import section
 from assembler.reports.summary import best_nested, helices_of, settings_of, split
 from assembler.reports.tables import ROW_FORMATS, Table, provenance, topology_fields
@@ -60,6 +61,7 @@ class Report:
     no_energy: bool = False
     per_base: bool = False
     lists_ranked: bool = False  # whether a structure file or table holds the alternatives
+    stretches: dict[str, tuple[int, int]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         check_number("--within", self.within, 0)
@@ -105,8 +107,18 @@ class Report:
         if ensemble and (self.lists_ranked or self.samples):
             return "".join(self._render_listed(name, ensemble))
         if format in ROW_FORMATS:
-            return self.table.row({"name": name} | _row(result))
+            return self.table.row({"name": name} | self._row(result))
         return self._structure_file(name, best.sequence, best.structure, best.energy)
+
+    def _row(self, result: Prediction | Ensemble) -> dict[str, Any]:
+        if not isinstance(result, Ensemble):
+            return result.to_dict()
+        row = result.to_dict() | _summary(result)
+        for one in openness(result, self.stretches):
+            row |= zip(
+                stretch_columns(one.name), (one.probability, one.opening_energy), strict=True
+            )
+        return row
 
     def _structure_file(self, name: str, sequence: str, structure: Structure, energy: float) -> str:
         shown = None if self.no_energy else energy
@@ -151,6 +163,9 @@ class Report:
         weights = {"ensemble": self._ensemble_fields(ensemble)} if ensemble else {}
         if ensemble and self.per_base:
             weights["ensemble"]["per_base"] = _by_base(ensemble)
+        if ensemble and self.stretches:
+            found = openness(ensemble, self.stretches)
+            weights["ensemble"]["accessibility"] = [one._asdict() for one in found]
         return fields | weights | provenance(best.model)
 
     def _ensemble_fields(self, ensemble: Ensemble) -> dict[str, Any]:
@@ -188,7 +203,7 @@ class Report:
 
     def _render_listed(self, name: str, ensemble: Ensemble) -> Iterator[str]:
         best, has_rows = ensemble.mfe, self.table.format in ROW_FORMATS
-        shared = _row(ensemble) if has_rows else {}
+        shared = self._row(ensemble) if has_rows else {}
         for suffix, structure, energy in _in_time(self._listed(ensemble)):
             if not has_rows:
                 yield self._structure_file(f"{name}_{suffix}", best.sequence, structure, energy)
@@ -210,6 +225,8 @@ class Report:
         samples = ensemble.sample(self.samples, seed=self.seed) if ensemble and self.samples else []
         yield from describe(result, ranked, samples, offset)
         place = Numbering(offset, split(result)[0].structure.cut).span
+        if ensemble and self.stretches:
+            yield from ("", *(one.sentence() for one in openness(ensemble, self.stretches)))
         if ensemble and self.pair_probabilities:
             rows = [
                 (
@@ -247,10 +264,6 @@ def _by_base(ensemble: Ensemble) -> list[dict[str, Any]]:
 
 def _in_time(items: Iterable[Item]) -> Iterator[Item]:
     return in_time(items, Deadline(np.inf), "structures")
-
-
-def _row(result: Prediction | Ensemble) -> dict[str, Any]:
-    return result.to_dict() | (_summary(result) if isinstance(result, Ensemble) else {})
 
 
 def _summary(ensemble: Ensemble) -> dict[str, Any]:
