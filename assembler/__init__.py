@@ -9,6 +9,7 @@ from assembler.formats.writing import write
 from assembler.pictures.drawing import draw
 from assembler.reports.page import notebook_html as _notebook_html
 from assembler.studies.binding import Binding, bind
+from assembler.studies.binding_sites import Site, sites
 from assembler.studies.comparison import Comparison, Scores, compare
 from assembler.studies.designing import Design, design
 from assembler.studies.mutagenesis import Mutant, mutants
@@ -29,6 +30,7 @@ __all__ = [
     "Prediction",
     "Record",
     "Scores",
+    "Site",
     "WeightedStructure",
     "bind",
     "boltzmann",
@@ -42,5 +44,6 @@ __all__ = [
     "read",
     "read_reactivities",
     "scan",
+    "sites",
     "write",
 ]

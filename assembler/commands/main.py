@@ -21,6 +21,7 @@ from assembler.commands import (
     mutants,
     predict,
     scan,
+    sites,
 )
 from assembler.commands.parser import Parser
 from assembler.folding.deadline import Compilation
@@ -35,7 +36,19 @@ from energy import InputError
 from energy.files import WriteError
 
 _INPUTS = ("constraint", "input", "query", "predicted", "reference", "color", "model", "parameters")
-_COMMANDS = (predict, evaluate, classify, compare, convert, draw, bind, scan, mutants, design)
+_COMMANDS = (
+    predict,
+    evaluate,
+    classify,
+    compare,
+    convert,
+    draw,
+    bind,
+    sites,
+    scan,
+    mutants,
+    design,
+)
 
 
 def run_program() -> int:

@@ -2,13 +2,11 @@
 
 import math
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from functools import partial
 
 from assembler.commands import flags
 from assembler.formats.limits import Limit
-from assembler.formats.record import Entry, Record, sequence_of
+from assembler.formats.record import Record, sequence_of
 from assembler.formats.writing import one_line
 from assembler.pictures.studies import hits_figure
 from assembler.reports.tables import ROW_FORMATS, Table, provenance
@@ -17,6 +15,7 @@ from assembler.running.evidence_files import with_reagent
 from assembler.running.inputs import open_input, typed_sequence
 from assembler.running.messages import progress
 from assembler.running.plots import plot
+from assembler.running.positions import bed_row, for_positions
 from assembler.running.records import serve
 from assembler.running.results_file import open_results
 from assembler.running.workers import open_executor
@@ -30,7 +29,7 @@ from assembler.studies.scanning import (
     span_of,
 )
 from energy import InputError
-from energy.errors import check_integer, warn
+from energy.errors import check_integer
 
 _COLUMNS = (
     "name",
@@ -52,7 +51,6 @@ _COLUMNS = (
 _LIMIT = Limit(50_000_000)
 _SHOWN = 20
 _MANY_BASES = 1000
-_HIGHEST_BED_SCORE = 1000
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -124,20 +122,8 @@ def run(arguments: Namespace) -> bool:
             return "".join(_render(output.table, record.name, hit) for hit in hits[:limit])
 
         entries = with_reagent(source, arguments.reagent) if arguments.reagent else source
-        serve(_for_positions(entries, arguments.format), render, output)
+        serve(for_positions(entries, arguments.format), render, output)
     return not output.failed
-
-
-def _for_positions(entries: Iterable[Entry], format: str) -> Iterator[Entry]:
-    for entry in entries:
-        if entry.had_gaps:
-            warn(
-                f"{entry.place}: its gaps are removed, so positions "
-                "count bases, not the file's columns"
-            )
-        if format == "bed" and entry.record and entry.version:
-            entry = replace(entry, record=replace(entry.record, name=entry.version))
-        yield entry
 
 
 def _describe(name: str, length: int, hits: list[Hit], limit: int) -> str:
@@ -164,8 +150,6 @@ def _describe(name: str, length: int, hits: list[Hit], limit: int) -> str:
 
 def _render(table: Table, name: str, hit: Hit) -> str:
     if table.format == "bed":
-        chromosome = (one_line(name).split() or ["sequence"])[0]
-        score = min(_HIGHEST_BED_SCORE, round(100 * hit.gain))
-        return f"{chromosome}\t{hit.start}\t{hit.stop}\t{hit.knot.word}\t{score}\t{hit.strand}\n"
+        return bed_row(name, hit.start, hit.stop, hit.knot.word, 100 * hit.gain, hit.strand)
     fields = {"name": name} | hit.to_dict() | {"start": hit.start + 1}
     return table.row(fields | provenance(hit.prediction.model))

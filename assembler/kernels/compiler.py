@@ -38,7 +38,10 @@ _OPTIONS: dict[str, Any] = {
 } | {"error_model": "numpy"}
 _COMPILED_FOLDERS = (
     Path(energy.__file__).with_name("thermo"),
-    *(Path(__file__).parents[1] / name for name in ("kernels", "exact", "weights", "sampler")),
+    *(
+        Path(__file__).parents[1] / name
+        for name in ("kernels", "exact", "weights", "sampler", "targets")
+    ),
 )
 
 

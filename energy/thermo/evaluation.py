@@ -97,7 +97,16 @@ def score_structure(
     )
 
 
-_ALWAYS_LISTED = {"hairpin", "stack", "bulge", "interior", "multiloop", "mu_g", "mu_c"}
+_ALWAYS_LISTED = {
+    "hairpin",
+    "stack",
+    "bulge",
+    "interior",
+    "multiloop",
+    "mu_g",
+    "mu_c",
+    "knot_between",
+}
 
 
 def _broken_pair_rules(sequence: str, strand: Strand, structure: Structure) -> Iterator[str]:
