@@ -14,6 +14,7 @@ from fitting.complexes import print_complexes
 from fitting.references import Reference, add_folder, exit_on_input_error, short_references
 from fitting.running import warm_up
 from fitting.scores import print_accuracy
+from fitting.targets import print_sites
 from fitting.together import print_together
 from fitting.trust import fit_trust
 
@@ -47,6 +48,7 @@ SECTIONS = {
     "evidence": _evidence,
     "together": print_together,
     "complexes": print_complexes,
+    "sites": print_sites,
 }
 
 
