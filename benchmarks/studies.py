@@ -10,9 +10,9 @@ import numpy as np
 
 from assembler import mutants, predict, scan
 from assembler.folding.deadline import Deadline
+from assembler.folding.significance import in_background, knot_features, make_up
 from assembler.studies.designing import DEFAULT_GC, Walk
 from assembler.studies.scanning import span_of
-from assembler.studies.significance import in_background, knot_features, make_up
 from benchmarks.measuring import genome_in, random_rna, timed
 from energy import InputError, Model, evaluate
 from fitting import knots

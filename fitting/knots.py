@@ -8,14 +8,14 @@ import numpy as np
 from scipy import optimize
 
 from assembler import Hit, scan
-from assembler.studies.scanning import span_of
-from assembler.studies.significance import (
+from assembler.folding.significance import (
     SCORES,
     chance_features,
     in_background,
     knot_features,
     make_up,
 )
+from assembler.studies.scanning import span_of
 from energy.errors import collecting_warnings
 from energy.sequence import BASES
 from energy.structures import diagram

@@ -13,9 +13,9 @@ import numpy as np
 from assembler.evidence.probing import base_energies
 from assembler.folding.problem import DEFAULT_TIME_LIMIT, EXACT, MAX_LENGTH, Options, check_options
 from assembler.folding.results import Prediction
+from assembler.folding.significance import knot_features, scores_and_e_values
 from assembler.request import Request
 from assembler.studies.pools import WorkerDied, map_in_order
-from assembler.studies.significance import knot_features, scores_and_e_values
 from energy import Knot, Structure
 from energy.errors import check_choice, check_integer, collecting_warnings, warn
 from energy.sequence import clean_sequence, one_strand, reverse_complement, warn_if_ambiguous

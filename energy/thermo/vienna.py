@@ -28,6 +28,7 @@ ZERO_CELSIUS = 273.15
 _PAIR, _BASE, _NEIGHBOUR = range(1, 8), range(5), range(6)
 _LONGEST_SALTED = 10_000  # a longer loop gets the correction of this one
 _LONGEST_UNSCALED = 200  # beyond this Z can overflow
+_RESTORED = "Turner 2004, as built in"  # a set that is put back needs a name
 _FILE_HEADER = "## RNAfold parameter file v2.0"
 # A new `RNA.md` starts from global values, which the user's own code may have changed.
 _SETTINGS: dict[str, Any] = {
@@ -124,11 +125,18 @@ def nested_pair_probabilities(sequence: str) -> NDArray[np.float64]:
         return np.array(compound.bpp())[1:, 1:]
 
 
+def nested_energy(sequence: str) -> float:
+    """The least energy without knots or lone pairs, under Turner 2004 at 37 °C."""
+    with vienna_with("Turner2004", 37.0, DEFAULT_SALT) as (RNA, settings):
+        settings.noLP = 1
+        return float(round(RNA.fold_compound(sequence, settings).mfe()[1], 2))
+
+
 @contextmanager
 def _loaded(RNA: Any, source: str) -> Iterator[None]:
     """Make `source` the process's parameter set, and put the previous one back afterwards."""
     previous_name = RNA.last_parameter_file()
-    if previous_name is None and source == "Turner2004":
+    if previous_name in (None, _RESTORED) and source == "Turner2004":
         yield
         return
     with tempfile.TemporaryDirectory() as folder:
@@ -145,7 +153,7 @@ def _loaded(RNA: Any, source: str) -> Iterator[None]:
                 raise InputError("ViennaRNA cannot read the parameter file: a table is malformed")
         yield
     finally:
-        RNA.params_load_from_string(previous, previous_name or "")
+        RNA.params_load_from_string(previous, previous_name or _RESTORED)
 
 
 def _copy_tables(RNA: Any, P: Any, salt_by_links: NDArray[np.int64]) -> dict[str, Any]:

@@ -8,7 +8,7 @@ import pytest
 
 from assembler import predict
 from assembler.folding.confidence import Shares, pair_confidence
-from assembler.studies.significance import SCORES, chance_features, in_background, make_up
+from assembler.folding.significance import SCORES, chance_features, in_background, make_up
 from energy import Model, Structure
 from fitting import calibration, knots, reagents, trust
 from fitting.references import Reference

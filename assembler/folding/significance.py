@@ -12,13 +12,13 @@ from pathlib import Path
 
 import numpy as np
 
-from assembler.api import predict
-from energy import Structure, evaluate
-from energy.errors import collecting_warnings
+from energy import Structure
 from energy.sequence import BASES
 from energy.structures import diagram
+from energy.thermo.evaluation import score_structure
+from energy.thermo.model import as_model
 from energy.thermo.tables import OTHER_PAIR, PAIR_TYPE, Floats
-from energy.thermo.vienna import DEFAULT_SALT, read_loop_tables
+from energy.thermo.vienna import DEFAULT_SALT, nested_energy, read_loop_tables
 
 SCORES = np.arange(-12, 16, 0.25)  # the bins of the law of chance
 _GC_RANGE = 0.2, 0.75  # beyond what was fitted, the law is not extrapolated
@@ -26,9 +26,8 @@ _GC_RANGE = 0.2, 0.75  # beyond what was fitted, the law is not extrapolated
 
 def knot_features(sequence: str, structure: Structure) -> Floats:
     """Of a knot on its own span, with whatever lies inside it."""
-    with collecting_warnings():  # they are about a piece that the user did not ask for
-        nested = predict(sequence, method="exact", max_genus=0).energy
-    energy, length = evaluate(sequence, structure).total, len(sequence)
+    nested, length = nested_energy(sequence), len(sequence)
+    energy = score_structure(sequence, structure, as_model(None)).total
     knot = diagram.components(structure.pairs)[0]
     bands = diagram.bands(knot)
     paired = {base for pair in structure.pairs for base in pair}
