@@ -190,7 +190,7 @@ def exists(molecule: Molecule, kind: int, i: int, j: int) -> bool:
     if kind == EXTERIOR:
         return j == molecule.length and not (molecule.must_join and i == cut)
     if kind > EXTERIOR:
-        return j < molecule.length and (kind == OPEN or i < cut < j)
+        return kind == OPEN or i < cut < j < molecule.length
     return kind == GAP or (kind > KNOT and i != cut and j != cut)
 
 
