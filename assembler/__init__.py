@@ -1,7 +1,7 @@
 """Finds RNA structures, with pseudoknots of any topology. `energy` says what they cost."""
 
 from assembler.api import boltzmann, compatibility_graph, predict
-from assembler.folding.results import Ensemble, Prediction, WeightedStructure
+from assembler.folding.results import Ensemble, Fold, Prediction, WeightedStructure
 from assembler.formats.reactivities import read_reactivities
 from assembler.formats.reading import read
 from assembler.formats.record import Record
@@ -24,6 +24,7 @@ __all__ = [
     "Comparison",
     "Design",
     "Ensemble",
+    "Fold",
     "Hit",
     "Mutant",
     "Outcome",

@@ -15,6 +15,7 @@ from energy.errors import check_integer
 from energy.thermo.model import as_model
 from fitting.accuracy import best_and_centroid, report
 from fitting.candidates import Candidates, extend_candidates
+from fitting.chance import fit_rarity, random_folds
 from fitting.features import model_with, values_of
 from fitting.folds import assign_folds
 from fitting.knots import collect, fit_significance, known_knots
@@ -90,7 +91,9 @@ def main() -> None:
     )
     if known_knots(references):
         with ProcessPoolExecutor() as executor:
-            significance = json.dumps(fit_significance(collect(references, executor)))
+            laws = fit_significance(collect(references, executor))
+            laws["rarity"] = fit_rarity(random_folds(executor), np.array(laws["score"])).tolist()
+            significance = json.dumps(laws)
             (arguments.output / "significance.json").write_text(
                 significance.replace("], ", "],\n ") + "\n"
             )

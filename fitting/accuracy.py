@@ -10,10 +10,12 @@ from assembler import boltzmann
 from energy import InputError, Model, Structure
 from energy.files import text_lines
 from energy.thermo.model import MODEL_NAMES, as_model
+from fitting.chance import print_chance
 from fitting.complexes import print_complexes
 from fitting.references import Reference, add_folder, exit_on_input_error, short_references
 from fitting.running import warm_up
 from fitting.scores import print_accuracy
+from fitting.switches import print_switches
 from fitting.targets import print_sites
 from fitting.together import print_together
 from fitting.trust import fit_trust
@@ -49,6 +51,8 @@ SECTIONS = {
     "together": print_together,
     "complexes": print_complexes,
     "sites": print_sites,
+    "switches": print_switches,
+    "chance": print_chance,
 }
 
 

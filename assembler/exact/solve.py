@@ -40,8 +40,11 @@ def solve(problem: Problem, deadline: Deadline) -> Solution:
     return solution
 
 
-def try_to_solve(problem: Problem, deadline: Deadline) -> Solution | None:
-    """Return None if it is proven that no structure meets the constraint."""
+def try_to_solve(problem: Problem, deadline: Deadline, *, bounds: bool = True) -> Solution | None:
+    """Return None if it is proven that no structure meets the constraint.
+
+    Without `bounds`, an unproven answer gets only the lower bound that costs no time.
+    """
     molecule = molecule_for(problem)
     chart = nested = fold_nested(molecule)
     search, stopped_by = None, None
@@ -65,7 +68,7 @@ def try_to_solve(problem: Problem, deadline: Deadline) -> Solution | None:
         if search
         else trace_pairs(molecule, chart, root(chart), lambda _: [])
     )
-    bound = lower_bound(molecule, search, deadline) if stopped_by else 0
+    bound = lower_bound(molecule, search if bounds else None, deadline) if stopped_by else 0
     prediction = prediction_of(
         problem,
         Structure(molecule.length, pairs, problem.cut),

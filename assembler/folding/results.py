@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from assembler.folding import confidence as trust
 from assembler.folding.constraints import marks_for
 from assembler.folding.problem import EXACT, MONTE_CARLO, Problem, check_options, check_problem
+from assembler.folding.significance import knot_p_value
 from energy import Model, Structure, Topology, classify
 from energy.display import Shown
 from energy.errors import check_integer, check_number
@@ -19,7 +20,7 @@ from energy.structures.structure import from_partners, partners, structure_for
 from energy.thermo.model import in_letters_of
 from energy.thermo.tables import IMPOSSIBLE
 
-MAX_SAMPLES = 1_000_000
+MAX_SAMPLES, MOST_FOLDS = 1_000_000, 100
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,17 @@ class Prediction(Shown):
     def topology(self) -> Topology:
         return classify(self.structure)
 
+    @cached_property
+    def knot_p_value(self) -> float | None:
+        """The share of random sequences like this one that hold a knot as convincing as its best.
+
+        It judges the sequence alone, whatever evidence made the knot. It is None without a knot,
+        and for two strands.
+        """
+        if not self.topology.knots or self.structure.cut:
+            return None
+        return knot_p_value(self.sequence.replace("T", "U"), self.structure)
+
     def to_dict(self) -> dict[str, Any]:
         """Plain values, as one row of a table."""
         return {
@@ -72,6 +84,7 @@ class Prediction(Shown):
             "above_optimum": self.above_optimum,
             "evidence": ",".join(self.evidence),
             "evidence_energy": self.evidence_energy,
+            "knot_p_value": self.knot_p_value,
         }
 
     def __repr__(self) -> str:
@@ -94,6 +107,14 @@ class WeightedStructure:
         }
 
 
+@dataclass(frozen=True)
+class Fold(WeightedStructure):
+    """One of several structures that really differ.
+
+    Its `probability` is the share of the ensemble that lies nearer to it than to the others.
+    """
+
+
 class Weights(Protocol):
     """What a method knows of the ensemble, beyond the figures in `Ensemble`."""
 
@@ -101,6 +122,7 @@ class Weights(Protocol):
     def structures(self, within: float, limit: int | None) -> list[WeightedStructure]: ...
     def sample(self, count: int, seed: int) -> list[Structure]: ...
     def probability_of(self, constraint: str) -> float: ...
+    def folds(self, best: Prediction, limit: int) -> list[Fold]: ...
 
     def heated(self) -> trust.Shares | None:
         """The same sums at `trust.HEAT` times kT, if the method can give them."""
@@ -224,6 +246,14 @@ class Ensemble(Shown):
         """The best `limit` structures within `within` kcal/mol of the best, in order."""
         limit = None if limit is None else check_integer("limit", limit)
         return self._weights.structures(check_number("within", within, 0), limit)
+
+    def folds(self, limit: int = 5) -> list[Fold]:
+        """Structures that really differ: the optimum, and then its rivals by share and energy.
+
+        The shares are those of 2,000 samples. A rival too far up to be sampled has none.
+        """
+        limit = check_integer("limit", limit, 0, MOST_FOLDS)
+        return self._weights.folds(self.mfe, limit) if limit else []
 
     def sample(self, count: int, *, seed: int = 0) -> list[Structure]:
         """Draw structures by their probability."""

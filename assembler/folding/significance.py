@@ -15,12 +15,14 @@ import numpy as np
 from energy import Structure
 from energy.sequence import BASES
 from energy.structures import diagram
+from energy.structures.structure import pairs_within
 from energy.thermo.evaluation import score_structure
 from energy.thermo.model import as_model
 from energy.thermo.tables import OTHER_PAIR, PAIR_TYPE, Floats
 from energy.thermo.vienna import DEFAULT_SALT, nested_energy, read_loop_tables
 
 SCORES = np.arange(-12, 16, 0.25)  # the bins of the law of chance
+LOWEST_SCORE, _RAREST = -9.0, 1e-4  # what the sample behind the p-value can tell
 _GC_RANGE = 0.2, 0.75  # beyond what was fitted, the law is not extrapolated
 
 
@@ -107,6 +109,49 @@ def scores_and_e_values(
     expected = strands * sum(map(sequence.count, BASES)) * rates[::-1].cumsum()[::-1]
     chances = np.exp(np.interp(scores, SCORES, np.log(expected)))
     return [(score, float(f"{chance:.2g}")) for score, chance in zip(scores, chances, strict=True)]
+
+
+def features_of_knots(sequence: str, structure: Structure) -> Floats:
+    """A row for each knot of a whole fold, as `in_background` gives it."""
+    spans = ((knot[0][0], max(j for _, j in knot) + 1) for knot in diagram.knots(structure.pairs))
+    rows = [knot_features(sequence[a:b], pairs_within(structure, a, b)) for a, b in spans]
+    gc = (sum(map(sequence.count, "GC")) + 16) / (sum(map(sequence.count, BASES)) + 32)
+    return in_background(np.array(rows), float(np.clip(gc, *_GC_RANGE)))
+
+
+def rarity_features(scores: Floats, sequence: str) -> Floats:
+    """A row for each score. The log of the number of knots as good is linear in them.
+
+    It is that of the fold of a random sequence of this length and composition.
+    """
+    a, c, g, u = (counts := np.array([sequence.count(base) for base in BASES]) + 1.0) / counts.sum()
+    gc, size = 5 * (np.clip(g + c, *_GC_RANGE) - 0.5), np.log(np.clip(counts.sum(), 20, None) / 80)
+    short = min(0, size)  # a long sequence has knots in proportion, but a short one has no room
+    score = np.asarray(scores) / 4
+    high = np.logaddexp(0, 3 * score + 3) / 3  # rises with the score, as `score` does
+    shares = 10 * (g * c - 0.0625), 10 * (a * u - 0.0625), 4 * (a - u), 4 * (g - c)
+    columns = (
+        1,
+        score,
+        high,
+        size,
+        short,
+        short**2,
+        short * score,
+        gc,
+        gc**2,
+        gc * score,
+        gc * short,
+    )
+    return np.column_stack(np.broadcast_arrays(*columns, *shares))
+
+
+def knot_p_value(sequence: str, structure: Structure) -> float:
+    """Of a knotted fold: the share of random sequences whose fold has a knot as convincing."""
+    best = (features_of_knots(sequence, structure) @ _fitted()["score"]).max()
+    # Below the fitted range every knot is more convincing, so the share cannot grow.
+    rarity = rarity_features(np.array([max(best, LOWEST_SCORE)]), sequence) @ _fitted()["rarity"]
+    return float(f"{max(_RAREST, -np.expm1(-np.exp(min(rarity[0], 5)))):.2g}")
 
 
 @cache

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from assembler.folding.constraints import obeys
 from assembler.folding.deadline import Deadline
 from assembler.folding.problem import Problem
-from assembler.folding.results import Ensemble, WeightedStructure, structures_of
+from assembler.folding.results import Ensemble, Fold, Prediction, WeightedStructure, structures_of
 from assembler.kernels.randomness import random_state
+from assembler.rivals.choice import SAMPLES, choose_folds
 from assembler.sampler.exchange import run_exchange
 from assembler.sampler.solve import Sampled
 from energy import Structure, classify
@@ -100,6 +101,9 @@ class SampledWeights:
                 "probability is rough; the exact method gives small ones too"
             )
         return count / len(structures)
+
+    def folds(self, best: Prediction, limit: int) -> list[Fold]:
+        return choose_folds(best, self.samples[:: -(-len(self.samples) // SAMPLES)], limit)
 
     def sample(self, count: int, seed: int) -> list[Structure]:
         return structures_of(

@@ -18,7 +18,8 @@ from assembler.folding.confidence import HEAT, Shares
 from assembler.folding.constraints import both_constraints
 from assembler.folding.deadline import Deadline, OutOfBudget, in_time
 from assembler.folding.problem import Problem
-from assembler.folding.results import Ensemble, WeightedStructure, structures_of
+from assembler.folding.results import Ensemble, Fold, Prediction, WeightedStructure, structures_of
+from assembler.rivals.choice import SAMPLES, choose_folds
 from assembler.weights import derivations, tail
 from assembler.weights.forest import Forest, grow_forest
 from assembler.weights.sums import (
@@ -260,6 +261,11 @@ class ForestWeights:
         assert own.free_energy is not None
         return math.exp(
             min(0.0, self.free_energy - own.free_energy) / thermal_energy(problem.model)
+        )
+
+    def folds(self, best: Prediction, limit: int) -> list[Fold]:
+        return choose_folds(
+            best, derivations.draw(self.forest, self.sums, SAMPLES, self.problem.seed), limit
         )
 
     def sample(self, count: int, seed: int) -> list[Structure]:
