@@ -105,4 +105,4 @@ def _bind(
         key: float(f"{value:.6g}") for key, value in fields.items() if isinstance(value, float)
     }
     amounts = {name: fields[name] for name in found.concentrations}
-    return table.row(fields | {"concentrations": amounts} | provenance(model), model=model.name)
+    return table.row(fields | {"concentrations": amounts} | provenance(model))

@@ -35,7 +35,17 @@ from assembler.version import VERSION
 from energy import InputError
 from energy.files import WriteError
 
-_INPUTS = ("constraint", "input", "query", "predicted", "reference", "color", "model", "parameters")
+_INPUTS = (
+    "constraint",
+    "input",
+    "query",
+    "only",
+    "predicted",
+    "reference",
+    "color",
+    "model",
+    "parameters",
+)
 _COMMANDS = (
     predict,
     evaluate,

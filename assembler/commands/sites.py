@@ -101,10 +101,7 @@ class _Job:
         shared = {"name": record.name, "query": self.query.name}
         rows = [{"rank": k} | self._fields(site, query, target) for k, site in enumerate(found, 1)]
         # A target without a site keeps its row, so that a screen shows that it was searched.
-        return "".join(
-            table.row(shared | row | provenance(self.model), model=self.model.name)
-            for row in rows or [{}]
-        )
+        return "".join(table.row(shared | row | provenance(self.model)) for row in rows or [{}])
 
     def _fields(self, site: Site, query: str, target: str) -> dict[str, object]:
         """Positions count from 1. The sequence and structure are those of the site alone."""

@@ -56,7 +56,7 @@ def hits_figure(hits: Sequence[Hit], length: int, name: str) -> "Figure":
 
 
 def mutants_figure(
-    found: Sequence[Mutant], sequence: str, structure: Structure, name: str
+    found: Sequence[Mutant], sequence: str, structure: Structure, name: str, offset: int = 0
 ) -> "Figure":
     """A column for each base and a row for what it becomes. The wild type's cells stay white."""
     length = len(sequence)
@@ -80,8 +80,8 @@ def mutants_figure(
         )
         axes.plot(range(length), [bases.find(base) for base in sequence], "k.", markersize=2)
         figure.colorbar(image, pad=0.01, aspect=12).set_label(label, size=8)
-        ticks = range(9, length, 10)
-        axes.set_xticks(ticks, [str(tick + 1) for tick in ticks], size=7)
+        ticks = range((9 - offset) % 10, length, 10)
+        axes.set_xticks(ticks, [str(tick + 1 + offset) for tick in ticks], size=7)
         axes.tick_params("x", pad=22)
         for row, text in enumerate((sequence, str(structure))):
             for column, letter in enumerate(text):

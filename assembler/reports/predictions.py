@@ -37,7 +37,7 @@ COLUMNS = (
     "name", "sequence", "structure", "energy", "genus", "crossings", "topology", "proven", "method",
     "probability", "free_energy", "converged", "centroid", "error",
     "knot_probability", "knot_confidence", "nested_energy", "mean_confidence", "evidence",
-    "evidence_energy", "lower_bound", "above_optimum",
+    "evidence_energy", "lower_bound", "above_optimum", "knot_p_value", "model", "first_base",
 )  # fmt: skip
 PAIR_COLUMNS = ("name", "i", "j", "probability", "error", "confidence")
 BASE_COLUMNS = (
@@ -111,9 +111,10 @@ class Report:
         return self._structure_file(name, best.sequence, best.structure, best.energy)
 
     def _row(self, result: Prediction | Ensemble) -> dict[str, Any]:
+        row = result.to_dict() | {"first_base": self.part.start + 1 if self.part else 1}
         if not isinstance(result, Ensemble):
-            return result.to_dict()
-        row = result.to_dict() | _summary(result)
+            return row
+        row |= _summary(result)
         for one in openness(result, self.stretches):
             row |= zip(
                 stretch_columns(one.name), (one.probability, one.opening_energy), strict=True
@@ -217,6 +218,7 @@ class Report:
                 probability=_rounded(ensemble.probability(structure)),
                 mean_confidence=_rounded(base_confidence(ensemble, structure).mean()),
                 evidence_energy=evidence_energy(best, structure),
+                knot_p_value=replace(best, structure=structure).knot_p_value,
             )
 
     def _render_text(self, result: Prediction | Ensemble) -> Iterator[str]:

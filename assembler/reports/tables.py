@@ -25,6 +25,8 @@ class Table(NamedTuple):
         """JSON takes all `fields`. A table takes its columns of them, or `cells` in their place."""
         if self.format == "json":
             return json_line(fields)
+        if isinstance(model := fields.get("model"), Mapping):
+            cells.setdefault("model", model["name"])
         return table_row((cells.get(name, fields.get(name)) for name in self.columns), self.format)
 
     def failure(self, name: str, error: str) -> str:

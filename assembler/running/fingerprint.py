@@ -81,7 +81,7 @@ class Fingerprint:
     def _files(self) -> dict[str, list[str]]:
         named = evidence_files(self.arguments)
         named["input"] = [self.source.source] * self.source.is_regular_file
-        named |= {name: [path] for name, path in given(self.arguments, ["query"]).items()}
+        named |= {name: [path] for name, path in given(self.arguments, ["query", "only"]).items()}
         return {
             name: [_digest(path) for path in paths if os.path.isfile(path)]
             for name, paths in named.items()

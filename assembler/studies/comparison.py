@@ -82,7 +82,7 @@ def compare(predicted: HasStructure, reference: HasStructure) -> Comparison:
             raise InputError(
                 f"position {position} is {bases[0]} in the "
                 f"prediction and {bases[1]} in the reference, "
-                "but they must be the same RNA"
+                "but they must be the same RNA; mutants --only compares variants"
             )
     return Comparison(
         *_count(set(ours.pairs), set(theirs.pairs)),
