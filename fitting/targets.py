@@ -15,7 +15,7 @@ from energy.sequence import clean_sequence
 from energy.structures.diagram import Pair
 from fitting.running import print_table
 
-_TRIED = [Ranking(*own) for own in product((4, 5, 6, 7), (3, 6, 10), (0.5, 0.65, 0.8, 1.0))]
+_TRIED = [Ranking(*own) for own in product((5, 6, 7), (2, 4), (1.0, 1.2))]
 _BEFORE, _AFTER = 100, 50
 
 

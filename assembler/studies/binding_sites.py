@@ -24,9 +24,9 @@ _PIECE = 2000  # bases of the target at a time, which bounds the memory
 class Ranking(NamedTuple):
     """`make accuracy` chooses among such settings."""
 
-    seed: int = 6  # stacked pairs that a site must hold
-    longest_loop: int = 6
-    opening_weight: float = 0.8
+    seed: int = 7  # stacked pairs that a site must hold
+    longest_loop: int = 4  # bases on either side
+    target_weight: float = 1.2  # of the energy that opens the target
 
 
 @dataclass(frozen=True)
@@ -133,7 +133,9 @@ def _best_in(
     bases, before = query + target[shift : piece.stop + 1], piece.start - shift
     weighted = np.full((len(bases), opening.shape[1]), 10**6)
     rows = [*range(cut), *range(cut + before, cut + before + len(piece))]
-    weighted[rows] = np.rint(100 * ranking.opening_weight * opening)
+    weighted[rows] = np.rint(
+        100 * opening * np.where(np.arange(len(opening)) < cut, 1, ranking.target_weight)[:, None]
+    )
     strand = strand_for(bases, model, None, None, cut)
     found = find_duplexes(tables_for(model), strand, weighted, ranking.seed, ranking.longest_loop)
     scores, lasts = (found.cells[SEEDED, :, :, field].copy() for field in (SCORE, FIRST_J))

@@ -22,7 +22,6 @@ from energy.thermo.tables import IMPOSSIBLE, INFINITE, OTHER_PAIR, Integers, Str
 PLAIN, SEEDED = range(2)
 # Of a cell: its duplex with and without the weighted opening, its first pair, and the pair before.
 SCORE, HYBRID, FIRST_I, FIRST_J, BEFORE_I, BEFORE_J = range(6)
-GU_PAIRS = 3, 4
 _AFTER_SEED = -2  # as BEFORE_I; at a first pair it is −1
 
 
@@ -32,13 +31,13 @@ class Duplexes(NamedTuple):
     opening: Integers  # [last base in the strand, number of bases], weighted
     seed: int  # pairs
     longest_loop: int  # bases on either side
-    loop_cost: int  # added to each bulge or loop
-    most_wobbles: int  # in the seed
 
 
-def find_duplexes(tables: Tables, strand: Strand, opening: Integers, *settings: int) -> Duplexes:
+def find_duplexes(
+    tables: Tables, strand: Strand, opening: Integers, seed: int, longest_loop: int
+) -> Duplexes:
     shape = 2, strand.cut, len(strand.probing) - strand.cut, BEFORE_J + 1
-    found = Duplexes(np.full(shape, INFINITE, np.int32), opening, *settings)
+    found = Duplexes(np.full(shape, INFINITE, np.int32), opening, seed, longest_loop)
     for i in range(strand.cut):  # a row at a time, so that Ctrl-C is heard
         _fill_row(tables, strand, found, i)
     return found
@@ -73,7 +72,6 @@ def _fill_row(tables: Tables, strand: Strand, found: Duplexes, i: int) -> None:
                 if cells[PLAIN, p, q, HYBRID] > IMPOSSIBLE:
                     continue
                 loop = formulas.interior_loop(tables, strand, p, cut + q, i, cut + j)
-                loop += found.loop_cost * (i - p + q - j > 2)
                 for layer in range(2):
                     _extend(found, cut, layer, layer, i, j, p, q, loop, end)
         p, q, seed = i, j, 0
@@ -85,10 +83,7 @@ def _fill_row(tables: Tables, strand: Strand, found: Duplexes, i: int) -> None:
         ):
             seed += formulas.interior_loop(tables, strand, p - 1, cut + q + 1, p, cut + q)
             p, q = p - 1, q + 1
-        wobbles = 0
-        for k in range(i - p + 1):
-            wobbles += formulas.pair_type(strand, i - k, cut + j + k) in GU_PAIRS
-        if i - p + 1 == found.seed and wobbles <= found.most_wobbles:
+        if i - p + 1 == found.seed:
             _extend(found, cut, PLAIN, SEEDED, i, j, p, q, seed, end)
 
 
