@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from assembler.evidence.kinds import KINDS
@@ -15,6 +16,7 @@ from assembler.request import OPTIONS, Request, check_request
 from assembler.running.arguments import flag, given
 from assembler.running.evidence_files import libraries_of, read_evidence
 from assembler.running.inputs import Input
+from assembler.running.messages import say
 from assembler.running.outputs import check_not_input
 from assembler.running.ranges import spans_from
 from energy import InputError, Model
@@ -22,6 +24,7 @@ from energy.sequence import without_break
 from energy.thermo.model import FIELDS, MODEL_NAMES, as_model
 from energy.thermo.vienna import DEFAULT_SALT, PARAMETER_SETS
 
+_FOR_MODELLERS = {".ss": ("SimRNA", "layers"), ".secstruct": ("Rosetta", "secstruct")}
 _FURTHEST = 1_000_000
 _MODEL_FLAGS: dict[str, tuple[type, str, str]] = {
     "mu_g": (float, "KCAL", "penalty per unit of genus; inf forbids knots"),
@@ -126,6 +129,12 @@ def add_workers(parser: ArgumentParser) -> None:
 
 def output_format(arguments: Namespace) -> str:
     format = arguments.format or format_of(arguments.output or "") or arguments.formats[0]
+    modeller = _FOR_MODELLERS.get(Path(arguments.output or "").suffix.lower())
+    if modeller and not arguments.format and modeller[1] in arguments.formats:
+        say(
+            f"note: {arguments.output} gets the format {format}; for {modeller[0]} add "
+            f"--format {modeller[1]}"
+        )
     if format not in arguments.formats:
         advice = "; --plot draws pictures" * (format in PICTURE_FORMATS and "plot" in arguments)
         raise InputError(

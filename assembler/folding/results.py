@@ -288,6 +288,11 @@ def problem_of(best: Prediction) -> Problem:
     return best._problem or check_problem(best.sequence, check_options(model=best.model))
 
 
+def is_score(best: Prediction) -> bool:
+    """Whether evidence or trained terms make its energy something else than a free energy."""
+    return bool(best.model.corrections or best.evidence_energy)
+
+
 def evidence_energy(best: Prediction, structure: Structure) -> float:
     terms = problem_of(best).evaluate(structure).terms if best.evidence else ()
     return round(sum(term.energy for term in terms if term.kind in ("evidence", "shape")), 2) + 0.0

@@ -13,9 +13,12 @@ from energy.sequence import GAPS, letters_of, without_break
 from energy.structures.structure import structure_for
 
 GAPS_REMOVED = "gaps are removed"  # not shown: it becomes `Entry.had_gaps`
+SCORE_NOTE = "[a score, not a free energy]"  # after the name in a dot-bracket file
 _LONGEST_PEEK = 500_000
 _NUMBER = r"[-+−]?(?:\d+[.,]?\d*|inf)"
-_ENERGY_LABEL = re.compile(rf"^\s*(?:energy|dg)\s*=\s*{_NUMBER}\s*(?:\[initially[^\]]*\])?", re.I)
+_ENERGY_LABEL = re.compile(
+    rf"^\s*(?:energy|dg|(?-i:SCORE))\s*=\s*{_NUMBER}\s*(?:\[initially[^\]]*\])?", re.I
+)
 
 
 class Draft(NamedTuple):
@@ -80,7 +83,7 @@ def is_comment(text: str) -> bool:
 
 def name_in_title(title: str) -> str:
     """Drop the energy that folding programs put before a name."""
-    return _ENERGY_LABEL.sub("", title).strip()
+    return _ENERGY_LABEL.sub("", title).strip().removesuffix(SCORE_NOTE).strip()
 
 
 def name_in_comment(text: str) -> str | None:

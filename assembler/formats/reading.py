@@ -61,7 +61,7 @@ INPUT_FORMATS = {
     "fasta": Format(fasta.recognises, fasta.parse),
     "layers": Format(lambda _: False, fasta.parse_layers, 12),
 }
-INPUT_FORMATS |= {"dbn": INPUT_FORMATS["fasta"]} | dict.fromkeys(
+INPUT_FORMATS |= dict.fromkeys(("dbn", "secstruct"), INPUT_FORMATS["fasta"]) | dict.fromkeys(
     ("csv", "tsv"), INPUT_FORMATS["table"]
 )
 _LINES_TO_SNIFF, _LONGEST_ROW = 200, 100_000

@@ -11,15 +11,18 @@ from pathlib import Path
 from typing import IO, Any
 
 from assembler.evidence.insertions import Unpadded
+from assembler.folding import results
+from assembler.formats.drafts import SCORE_NOTE
 from assembler.formats.record import Record, data_of, sequence_of, structure_of
 from assembler.formats.tables import protect_cell
 from energy import InputError, Structure
 from energy.errors import check_choice, warn
 from energy.files import FilePath, replacing
-from energy.sequence import without_break
+from energy.sequence import BREAK, without_break
+from energy.structures.brackets import remove_crossings
 from energy.structures.structure import partners
 
-FORMATS = ("dbn", "ct", "bpseq", "tsv", "json", "csv")
+FORMATS = ("dbn", "ct", "bpseq", "tsv", "json", "csv", "layers", "secstruct")
 DELIMITERS = {"tsv": "\t", "csv": ","}
 LEAST_SAMPLED = 0.0005
 RECORD_COLUMNS = ("name", "sequence", "structure", "constraint")
@@ -27,7 +30,7 @@ RECORD_COLUMNS = ("name", "sequence", "structure", "constraint")
 _SUFFIXES = (
     dict.fromkeys(("db", "dot", "fa", "fasta"), "dbn")
     | {"jsonl": "json", "ndjson": "json", "sto": "stockholm", "stk": "stockholm", "htm": "html"}
-    | {name: name for name in (*FORMATS, "stockholm", "html", "bed")}
+    | {name: name for name in (*FORMATS[:6], "stockholm", "html", "bed")}
 )
 _NOT_WRITTEN = (
     "svg png pdf jpg jpeg gif tif tiff ps eps xls xlsx ods doc docx rtf parquet xml yaml yml toml "
@@ -71,7 +74,8 @@ def _render_item(item: Any, name: str, format: str) -> str:
     if not (hasattr(item, "sequence") and hasattr(item, "energy")):
         raise InputError(f"it is {item!r:.60}, but must be a Record or a result with a sequence")
     structure = getattr(item, "target", None) or item.structure
-    return render_result(name, item.sequence, structure, format, item.energy)
+    is_score = isinstance(item, results.Prediction) and results.is_score(item)
+    return render_result(name, item.sequence, structure, format, item.energy, is_score=is_score)
 
 
 def format_of(path: FilePath) -> str | None:
@@ -90,14 +94,27 @@ def heading(format: str, columns: Iterable[str]) -> str:
 
 
 def render_result(
-    name: str, sequence: str, structure: Structure, format: str, energy: float | None
+    name: str,
+    sequence: str,
+    structure: Structure,
+    format: str,
+    energy: float | None,
+    *,
+    is_score: bool = False,
 ) -> str:
     """The sequence keeps its letters, so DNA stays DNA."""
-    return render_record(Record(name, sequence, structure), format, energy, sequence)
+    return render_record(
+        Record(name, sequence, structure), format, energy, sequence, is_score=is_score
+    )
 
 
 def render_record(
-    record: Record, format: str, energy: float | None = None, letters: str | None = None
+    record: Record,
+    format: str,
+    energy: float | None = None,
+    letters: str | None = None,
+    *,
+    is_score: bool = False,
 ) -> str:
     sequence = letters or record.sequence
     if format in (*DELIMITERS, "json"):
@@ -115,7 +132,10 @@ def render_record(
             {key: value for key, value in (fields | data_of(record)).items() if value is not None}
         )
     name = one_line(record.name)
+    if format in ("layers", "secstruct"):
+        return _for_modelling(record, format)
     if format == "dbn":
+        name += f" {SCORE_NOTE}" * (is_score and energy is not None)
         # The energy goes where RNAfold puts it.
         structure = f"{record.structure or ''}" + ("" if energy is None else f" ({energy:.2f})")
         return "".join(f"{line}\n" for line in (f">{name}", sequence, structure) if line)
@@ -126,7 +146,9 @@ def render_record(
         return f"#Name: {name}\n" + "".join(
             f"{k} {base} {partner + 1}\n" for k, (base, partner) in rows
         )
-    title = name if energy is None else f"ENERGY = {energy:.2f}  {name}"
+    title = (
+        name if energy is None else f"{'SCORE' if is_score else 'ENERGY'} = {energy:.2f}  {name}"
+    )
     lines, cut = [f"{len(rows):5d}  {title}\n"], own.cut or len(rows)
     for k, (base, partner) in rows:
         before, after = (k - 1) * (k != cut + 1), (k + 1) * (k not in (cut, len(rows)))
@@ -134,6 +156,18 @@ def render_record(
             f"{k:5d} {base} {before:7d} {after:4d} {partner + 1:4d} {k - cut * (k > cut):4d}\n"
         )
     return "".join(lines)
+
+
+def _for_modelling(record: Record, format: str) -> str:
+    """SimRNA takes a line for each nested set of pairs, and Rosetta a structure above its bases."""
+    structure = structure_of(record)
+    if format == "secstruct":
+        return f"{structure}\n{sequence_of(record).lower()}\n".replace(BREAK, ",")
+    layers, pairs = [], structure.pairs
+    while pairs or not layers:
+        layers.append(Structure(len(structure), remove_crossings(pairs), structure.cut))
+        pairs = tuple(pair for pair in pairs if pair not in layers[-1].pairs)
+    return "".join(f"{layer}\n" for layer in layers).replace(BREAK, " ")
 
 
 def refuse_break(record: Record, format: str) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from assembler.evidence.kinds import check_evidence, gather
 from assembler.folding.evidence import Evidence
 from assembler.folding.numbering import Numbering
-from assembler.folding.results import Ensemble, Prediction, base_confidence, problem_of
+from assembler.folding.results import Ensemble, Prediction, base_confidence, is_score, problem_of
 from assembler.formats.record import Record
 from assembler.formats.writing import one_line
 from assembler.pictures.canvas import DARK_GREY, GREY, PALETTE
@@ -218,7 +218,9 @@ def scene_of(
     parts = [one_line(name)[:80]] if name else []
     if isinstance(best, Prediction):
         parts.append(
-            f"{best.energy:.2f} kcal/mol".replace("-", "−")
+            ("score {:.2f}" if is_score(best) else "{:.2f} kcal/mol")
+            .format(best.energy)
+            .replace("-", "−")
             + ("" if best.proven else ", not proven")
         )
     if reference is not None:
