@@ -20,7 +20,7 @@ from assembler.pictures.drawing import draw_named
 from assembler.pictures.scene import OF_AN_ENSEMBLE
 from assembler.reports.openness import stretch_columns
 from assembler.reports.predictions import BASE_COLUMNS, COLUMNS, PAIR_COLUMNS, Report
-from assembler.reports.summary import verdict
+from assembler.reports.sentences import verdict
 from assembler.reports.tables import ROW_FORMATS, Table
 from assembler.request import Request
 from assembler.running.arguments import given, refuse
@@ -40,7 +40,8 @@ _LIMIT = Limit(
     MAX_LENGTH[MONTE_CARLO], "; use scan, which finds knots in longer sequences, or --part"
 )
 _REPORTS = ("text", "json", "html")  # which hold the listed structures within one record
-_LISTING = ("within", "limit", "samples")
+_LISTING = ("within", "limit", "samples", "folds")
+_USUAL_FOLDS = 5
 _TABLES = {"pair_probabilities": PAIR_COLUMNS, "per_base": BASE_COLUMNS}
 
 
@@ -51,7 +52,10 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="NAME",
         help="with no input, fold this row of --alignment; default the first",
     )
-    flags.add_output(parser, ("text", *ROW_FORMATS, "dbn", "ct", "bpseq", "stockholm", "html"))
+    flags.add_output(
+        parser,
+        ("text", *ROW_FORMATS, "dbn", "ct", "bpseq", "layers", "secstruct", "stockholm", "html"),
+    )
     parser.add_argument(
         "--plot", metavar="FILE", help="also draw each result, as .svg, .png or .pdf"
     )
@@ -68,6 +72,11 @@ def add_arguments(parser: ArgumentParser) -> None:
         action="store_true",
         help="leave it out of dbn and ct, for programs that refuse it",
     )
+    parser.add_argument(
+        "--verbose",
+        action="store_true",
+        help="also report the ensemble's free energy, window, sampling errors and centroid",
+    )
     choice = parser.add_argument_group("topology").add_mutually_exclusive_group()
     choice.add_argument(
         "--knot",
@@ -82,6 +91,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     flags.add_workers(parser)
     group = parser.add_argument_group("weights")
     group.add_argument("--mfe-only", action="store_true", help="skip the weights")
+    group.add_argument(
+        "--folds",
+        type=int,
+        metavar="N",
+        help="list this many folds that really differ; the report of a single record shows 5",
+    )
     group.add_argument(
         "--within",
         type=float,
@@ -133,9 +148,11 @@ def run(arguments: Namespace) -> bool:
     format, ensemble = arguments.format, _needs_weights(arguments)
     listing = given(
         arguments,
-        (*_LISTING, *_TABLES, "seed", "no_energy", "by_topology", "no_reference"),
+        (*_LISTING, *_TABLES, "seed", "no_energy", "by_topology", "no_reference", "verbose"),
     )
-    lists_ranked = format not in _REPORTS and bool(listing.keys() & {"within", "limit"})
+    is_ranked, source = bool(listing.keys() & {"within", "limit"}), _open_input(arguments)
+    if source.is_single and format in ("text", "html") and not is_ranked:
+        listing = {"folds": _USUAL_FOLDS} | listing
     part = arguments.part and slice(*span_from("--part", arguments.part, arguments.offset or 0))
     stretches = _stretches(arguments, part)
     columns = (*COLUMNS, *(column for name in stretches for column in stretch_columns(name)))
@@ -144,11 +161,11 @@ def run(arguments: Namespace) -> bool:
         table,
         look_from(arguments, part.start if part else 0),
         part,
-        lists_ranked=lists_ranked,
+        lists_ranked=is_ranked and format not in _REPORTS,
+        shows_ranked=is_ranked or not listing.get("folds"),
         stretches=stretches,
         **listing,
     )
-    source = _open_input(arguments)
     request = flags.request_from(arguments, source, ensemble=ensemble)
     entries = _constrained(
         with_reagent(with_pinned_libraries(source), arguments.reagent), arguments
@@ -195,7 +212,7 @@ def _fold(
 
 
 def _show_early(best: Prediction) -> None:
-    say(f"{verdict(best)[0]}; the weights follow", best.sequence, str(best.structure))
+    say(f"{verdict(best)[0]} The weights follow.", best.sequence, str(best.structure))
 
 
 def _open_input(arguments: Namespace) -> Input:
@@ -255,6 +272,7 @@ def _needs_weights(arguments: Namespace) -> bool:
         ),
         (format == "html", ("samples", *_TABLES, "by_topology"), "on a web page"),
         (format not in ("dbn", "ct"), ["no_energy"], f"in {format} format; use dbn or ct"),
+        (format not in ("text", "html"), ["verbose"], f"in {format} format; use text"),
         (format == "stockholm", ["by_topology"], "in stockholm format"),
         (is_chosen, weights, "on a chosen topology"),
         (arguments.mfe_only, weights, "with --mfe-only"),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from assembler.folding.results import Prediction
-from assembler.reports import summary
+from assembler.reports import sentences, summary
 from assembler.studies.binding import Binding
 
 _UNITS = "M", "mM", "µM", "nM", "pM", "fM"
@@ -58,7 +58,7 @@ def describe_binding(
             "A contact may form first and then go on to the complex, which is "
             f"{contact.energy - best.energy:.2f} kcal/mol lower."
         )
-    yield from ("", *summary.inputs(best))
+    yield from ("", *sentences.inputs(best))
 
 
 def _figures(best: Prediction) -> str:

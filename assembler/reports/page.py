@@ -8,7 +8,7 @@ from assembler.folding.results import Ensemble, Prediction, WeightedStructure
 from assembler.formats.writing import one_line, weight
 from assembler.pictures.canvas import as_svg, keep_text_plain, new_figure
 from assembler.pictures.drawing import draw, draw_named
-from assembler.reports import summary
+from assembler.reports import sentences, summary
 from assembler.version import VERSION
 from energy import Structure, classify
 from energy.errors import warn
@@ -82,8 +82,8 @@ def section(
         for one, energy, note in listed
     ]
     settings = [
-        *([summary.ensemble_state(ensemble)] if ensemble else []),
-        *summary.inputs(best, offset),
+        *(sentences.ensemble_state(ensemble, verbose=False) if ensemble else []),
+        *sentences.inputs(best, offset),
     ]
     settings += [
         f"Constraint: {marks}" for marks in [summary.settings_of(best)["constraint"]] if marks
@@ -91,13 +91,13 @@ def section(
     parts = [
         row,
         f'<section id="record-{number}"><h2>{title}</h2>',
-        _paragraph(summary.verdict(result)),
+        _paragraph(sentences.verdict(result)),
         *pictures,
         f"<h3>Helices</h3>{_table(summary.helix_table(result, offset))}",
         _paragraph(summary.lacking_lines(best, offset)),
         "<h3>Alternatives</h3><pre>" + escape("\n".join(lines)) + "</pre>",
         _table(summary.topology_table(ensemble)) if ensemble else "",
-        f"<h3>Settings</h3>{_paragraph([*settings, summary.PROVEN])}</section>\n",
+        f"<h3>Settings</h3>{_paragraph([*settings, sentences.PROVEN])}</section>\n",
     ]
     return "\n".join(parts)
 
@@ -128,7 +128,7 @@ def notebook_html(result: Structure | Prediction | Ensemble) -> str | None:
     text = escape(f"{best.sequence}\n{best.structure}")
     return (
         f'<div style="display:flex;flex-wrap:wrap;gap:1em;align-items:flex-start">{picture}'
-        f"<div>{_paragraph(summary.verdict(result))}{_table(summary.helix_table(result))}</div></div><pre>{text}</pre>"
+        f"<div>{_paragraph(sentences.verdict(result))}{_table(summary.helix_table(result))}</div></div><pre>{text}</pre>"
     )
 
 

@@ -10,10 +10,12 @@ from assembler.folding.deadline import Deadline, Item, in_time
 from assembler.folding.numbering import Numbering
 from assembler.folding.results import (
     MAX_SAMPLES,
+    MOST_FOLDS,
     Ensemble,
     Prediction,
     base_confidence,
     evidence_energy,
+    is_score,
     problem_of,
 )
 from assembler.formats.alignments import Alignments, render_stockholm
@@ -24,7 +26,7 @@ from assembler.reports.openness import openness, stretch_columns
 from assembler.reports.page import section
 from assembler.reports.summary import best_nested, helices_of, settings_of, split
 from assembler.reports.tables import ROW_FORMATS, Table, provenance, topology_fields
-from assembler.reports.text import aligned, as_comments, describe, describe_by_topology
+from assembler.reports.text import Listing, aligned, as_comments, describe, describe_by_topology
 from assembler.studies.best_by_topology import best_by_topology
 from energy import Structure, classify
 from energy.errors import check_integer, check_number, warn
@@ -60,6 +62,9 @@ class Report:
     no_reference: bool = False
     no_energy: bool = False
     per_base: bool = False
+    verbose: bool = False
+    folds: int = 0
+    shows_ranked: bool = True  # in text and on a page, where folds may take their place
     lists_ranked: bool = False  # whether a structure file or table holds the alternatives
     stretches: dict[str, tuple[int, int]] = field(default_factory=dict)
 
@@ -67,6 +72,7 @@ class Report:
         check_number("--within", self.within, 0)
         check_integer("--limit", self.limit)
         check_integer("--samples", self.samples, 0, MAX_SAMPLES)
+        check_integer("--folds", self.folds, 0, MOST_FOLDS)
 
     def render(
         self, record: Record, number: int, result: Prediction | Ensemble, rows: Alignments | None
@@ -104,11 +110,11 @@ class Report:
             )
         if ensemble and self.per_base:
             return "".join(self.table.row({"name": name} | row) for row in _by_base(ensemble))
-        if ensemble and (self.lists_ranked or self.samples):
+        if ensemble and (self.lists_ranked or self.samples or self.folds):
             return "".join(self._render_listed(name, ensemble))
         if format in ROW_FORMATS:
             return self.table.row({"name": name} | self._row(result))
-        return self._structure_file(name, best.sequence, best.structure, best.energy)
+        return self._structure_file(name, best, best.structure, best.energy)
 
     def _row(self, result: Prediction | Ensemble) -> dict[str, Any]:
         row = result.to_dict() | {"first_base": self.part.start + 1 if self.part else 1}
@@ -121,9 +127,13 @@ class Report:
             )
         return row
 
-    def _structure_file(self, name: str, sequence: str, structure: Structure, energy: float) -> str:
+    def _structure_file(
+        self, name: str, best: Prediction, structure: Structure, energy: float
+    ) -> str:
         shown = None if self.no_energy else energy
-        return render_result(name, sequence, structure, self.table.format, shown)
+        return render_result(
+            name, best.sequence, structure, self.table.format, shown, is_score=is_score(best)
+        )
 
     def _by_topology(self, name: str, result: Prediction | Ensemble) -> str:
         best = split(result)[0]
@@ -164,6 +174,8 @@ class Report:
         weights = {"ensemble": self._ensemble_fields(ensemble)} if ensemble else {}
         if ensemble and self.per_base:
             weights["ensemble"]["per_base"] = _by_base(ensemble)
+        if ensemble and self.folds:
+            weights["ensemble"]["folds"] = [one.to_dict() for one in ensemble.folds(self.folds)]
         if ensemble and self.stretches:
             found = openness(ensemble, self.stretches)
             weights["ensemble"]["accessibility"] = [one._asdict() for one in found]
@@ -194,20 +206,27 @@ class Report:
             ],
         }
 
-    def _listed(self, ensemble: Ensemble) -> Iterator[tuple[str, Structure, float]]:
-        """The suffix, structure and energy of each record that stands for the ensemble."""
+    def _listed(self, ensemble: Ensemble) -> Iterator[tuple[str, Structure, float, float | None]]:
+        """The suffix, structure, energy and any share of each record of the ensemble."""
+        for number, fold in enumerate(ensemble.folds(self.folds), 1):
+            yield f"fold_{number}", fold.structure, fold.energy, fold.probability
         if self.lists_ranked:
             for rank, entry in enumerate(ensemble.structures(self.within, self.limit), 1):
-                yield f"rank_{rank}", entry.structure, entry.energy
+                yield f"rank_{rank}", entry.structure, entry.energy, None
         for number, structure in enumerate(ensemble.sample(self.samples, seed=self.seed), 1):
-            yield f"sample_{number}", structure, problem_of(ensemble.mfe).evaluate(structure).total
+            yield (
+                f"sample_{number}",
+                structure,
+                problem_of(ensemble.mfe).evaluate(structure).total,
+                None,
+            )
 
     def _render_listed(self, name: str, ensemble: Ensemble) -> Iterator[str]:
         best, has_rows = ensemble.mfe, self.table.format in ROW_FORMATS
         shared = self._row(ensemble) if has_rows else {}
-        for suffix, structure, energy in _in_time(self._listed(ensemble)):
+        for suffix, structure, energy, share in _in_time(self._listed(ensemble)):
             if not has_rows:
-                yield self._structure_file(f"{name}_{suffix}", best.sequence, structure, energy)
+                yield self._structure_file(f"{name}_{suffix}", best, structure, energy)
                 continue
             yield self.table.row(
                 shared | topology_fields(classify(structure)),
@@ -215,17 +234,24 @@ class Report:
                 structure=str(structure),
                 energy=energy,
                 proven=best.proven and energy == best.energy,
-                probability=_rounded(ensemble.probability(structure)),
+                probability=_rounded(ensemble.probability(structure) if share is None else share),
                 mean_confidence=_rounded(base_confidence(ensemble, structure).mean()),
                 evidence_energy=evidence_energy(best, structure),
                 knot_p_value=replace(best, structure=structure).knot_p_value,
             )
 
+    def listing(self, ensemble: Ensemble | None) -> Listing:
+        if ensemble is None:
+            return Listing([], [], [])
+        return Listing(
+            ensemble.folds(self.folds),
+            ensemble.structures(self.within, self.limit) if self.shows_ranked else [],
+            ensemble.sample(self.samples, seed=self.seed) if self.samples else [],
+        )
+
     def _render_text(self, result: Prediction | Ensemble) -> Iterator[str]:
         ensemble, offset = split(result)[1], self.look.get("offset", 0)
-        ranked = ensemble.structures(self.within, self.limit) if ensemble else []
-        samples = ensemble.sample(self.samples, seed=self.seed) if ensemble and self.samples else []
-        yield from describe(result, ranked, samples, offset)
+        yield from describe(result, self.listing(ensemble), offset, verbose=self.verbose)
         place = Numbering(offset, split(result)[0].structure.cut).span
         if ensemble and self.stretches:
             yield from ("", *(one.sentence() for one in openness(ensemble, self.stretches)))

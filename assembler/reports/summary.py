@@ -15,13 +15,9 @@ from assembler.formats.writing import LEAST_SAMPLED, percent, weight
 from assembler.reports.consensus import lacking_helices
 from energy import Model, Structure, Topology
 from energy.structures import diagram
-from energy.thermo.limits_of_knots import limits_of_knots
 from energy.thermo.model import changed_terms
 
 _QUICKLY_FOLDED = 200
-PROVEN = (
-    '"Proven" means the least energy in this model, not the real fold; confidence estimates that.'
-)
 
 
 class Helix(NamedTuple):
@@ -102,7 +98,7 @@ def lacking_lines(best: Prediction, offset: int = 0) -> list[str]:
         )
         for one in lacking_helices(best, offset)
     ]
-    return ["Consensus helices that this fold lacks", *lines] if lines else []
+    return ["This fold lacks these helices of its family's consensus.", *lines] if lines else []
 
 
 def best_nested(best: Prediction) -> Structure | None:
@@ -132,75 +128,9 @@ def settings_of(best: Prediction) -> dict[str, Any]:
     }
 
 
-def verdict(result: Prediction | Ensemble) -> list[str]:
-    """The lines to read first."""
-    best, ensemble = split(result)
-    status = (
-        "proven"
-        if best.proven
-        else "not proven" + (" (cut short)" if best.method == EXACT else " (Monte Carlo)")
-    )
-    lines = [
-        f"Best structure: {best.energy:.2f} kcal/mol, {status}",
-        f"Topology: {describe_topology(best.topology)}",
-    ]
-    if best.above_optimum is not None:
-        lines[0] = (
-            f"{lines[0].replace('structure', 'with this knot')}; "
-            f"{best.above_optimum:.2f} above the optimum"
-        )
-    if not best.proven and best.lower_bound is not None:
-        lines[0] += f"; none can be below {best.lower_bound:.2f}"
-    if best.topology.knots and best.nested_energy is not None:
-        gain = best.nested_energy - best.energy
-        lines[-1] += (
-            f"; {abs(gain):.2f} kcal/mol {'better' if gain >= 0 else 'worse'} than without a knot"
-        )
-    if best.structure.cut:
-        lines.append(f"Strands: {describe_joint(best.structure)}")
-    if ensemble:
-        chances = [ensemble.confidence[pair] for pair in best.structure.pairs]
-        pairs = (
-            f"about {sum(chances):.0f} of its {len(chances)} pairs are real; " if chances else ""
-        )
-        lines.append(
-            f"Confidence: {pairs}a knot {chance(ensemble.knot_confidence)}, "
-            "if the RNA is structured"
-        )
-        if ensemble.confidence_caveats:
-            lines.append(f"That confidence is rough: {'; '.join(ensemble.confidence_caveats)}.")
-    return lines
-
-
-def inputs(best: Prediction, offset: int = 0) -> list[str]:
-    """What went in."""
-    settings = settings_of(best)
-    parts = [f"{settings['model']} model", f"{settings['temperature']:g} °C"]
-    parts += [
-        f"{name} {value}" + " mol/L" * (name == "salt")
-        for name, value in settings["changed_terms"].items()
-    ]
-    parts += [f"span at most {cap}" for cap in [settings["max_span"]] if cap]
-    parts += [f"genus at most {cap}" for cap in [settings["max_genus"]] if cap is not None]
-    parts += [
-        "a constraint" if settings["constraint"] else "no constraint",
-        *["no evidence"] * (not best.evidence),
-    ]
-    parts += ["T folded as RNA's U"] * (problem_of(best).had_t and best.model.parameters != "DNA")
-    lines = [f"Input: {', '.join(parts)}"]
-    if best.evidence:
-        lines.append(f"Evidence: {describe_evidence(moved_matches(best.evidence, offset, offset))}")
-        lines.append(
-            f"Of the energy, {best.evidence_energy:.2f} kcal/mol is evidence and "
-            f"{best.energy - best.evidence_energy:.2f} the model's own."
-        )
-    lines += [f"Note: {limit}." for limit in limits_of_knots(best.model, [best.structure])]
-    if best.model.corrections:
-        lines.append("Its energies are a trained score for 37 °C, not physical free energies.")
-    return lines
-
-
-def topology_table(ensemble: Ensemble, most: int = 5) -> list[list[str]]:
+def topology_table(
+    ensemble: Ensemble, most: int = 5, *, errors_too: bool = True
+) -> list[list[str]]:
     weights, errors = ensemble.topologies, ensemble.topology_errors
     shown = list(weights.items())[:most]
     if rest := sum(list(weights.values())[most:]):
@@ -211,32 +141,13 @@ def topology_table(ensemble: Ensemble, most: int = 5) -> list[list[str]]:
         [
             label,
             weight(value),
-            percent(errors[label]) if errors.get(label, 0) >= LEAST_SAMPLED / 10 else "",
+            percent(errors[label])
+            if errors_too and errors.get(label, 0) >= LEAST_SAMPLED / 10
+            else "",
         ]
         for label, value in shown
     ]
     return [["Topology", "model weight", "sampling error" * any(row[2] for row in rows)], *rows]
-
-
-def ensemble_state(ensemble: Ensemble) -> str:
-    if ensemble.free_energy is None:
-        agreement = (
-            "converged: two runs agree"
-            if ensemble.converged
-            else "not converged: two runs do not agree"
-        )
-        return f"Ensemble: sampled{' around the proven optimum' * ensemble.mfe.proven}, {agreement}"
-    counted = (
-        "all knots counted"
-        if ensemble.window == np.inf
-        else f"knots counted within {ensemble.window:g} kcal/mol"
-    )
-    if ensemble.estimated:
-        counted += f", and {percent(ensemble.estimated)} of Z estimated beyond"
-    return (
-        f"Ensemble: free energy {ensemble.free_energy:.2f} kcal/mol, "
-        f"{'' if ensemble.converged else 'not '}converged ({counted})"
-    )
 
 
 def chance(probability: float) -> str:

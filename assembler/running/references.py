@@ -6,7 +6,7 @@ from assembler.formats.record import Entry, Record
 from assembler.running.inputs import Input
 from energy import InputError
 
-_LISTED = re.compile(r"_(rank|sample|design)_\d+$")  # what our own lists add to a name
+_LISTED = re.compile(r"_(rank|fold|sample|design)_\d+$")  # what our own lists add to a name
 
 
 class References:
