@@ -4,7 +4,17 @@ from argparse import ArgumentParser
 from pathlib import Path
 
 from assembler.commands.flags import add_model, model_from
-from benchmarks import command, exactness, hairpins, pictures, sampling, speed, studies
+from benchmarks import (
+    command,
+    exactness,
+    extras,
+    hairpins,
+    partners,
+    pictures,
+    sampling,
+    speed,
+    studies,
+)
 from fitting.references import add_folder, exit_on_input_error
 
 SECTIONS = {
@@ -14,6 +24,10 @@ SECTIONS = {
         speed.ensemble,
         hairpins.natural,
         hairpins.hairpins,
+        partners.two_strands,
+        partners.binding_sites,
+        extras.rival_folds,
+        extras.p_values,
         speed.peers,
         speed.hard,
         exactness.convergence,

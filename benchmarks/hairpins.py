@@ -16,7 +16,7 @@ from fitting.running import print_table
 
 Row = tuple[float, float, bool]  # our seconds, ViennaRNA's, and whether ours finished
 _HAIRPINS, _MOST_CHANGED = 20, 0.2
-_HEADING = "", "RNAs", "finished", "median ×", "mean ×", "worst ×", "worst s", "peak MB", "slowest"
+HEADING = "", "RNAs", "finished", "median ×", "mean ×", "worst ×", "worst s", "peak MB", "slowest"
 
 
 def natural_rnas(arguments: Namespace) -> dict[str, str]:
@@ -66,7 +66,7 @@ def natural(arguments: Namespace) -> None:
         side_by_side(label, measure, named, arguments.model)
         for label, measure in (("predict", _optimum), ("boltzmann", _ensemble))
     )
-    print_table("natural.fa; each ratio is to ViennaRNA on the same RNA", _HEADING, rows)
+    print_table("natural.fa; each ratio is to ViennaRNA on the same RNA", HEADING, rows)
 
 
 def hairpins(arguments: Namespace) -> None:
@@ -74,4 +74,4 @@ def hairpins(arguments: Namespace) -> None:
         side_by_side(f"arms of {arm}", _optimum, hairpins_of(arm), arguments.model)
         for arm in (70, 120)
     )
-    print_table("Long hairpins; each ratio is to RNA.fold on the same RNA", _HEADING, rows)
+    print_table("Long hairpins; each ratio is to RNA.fold on the same RNA", HEADING, rows)
