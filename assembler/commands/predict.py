@@ -162,7 +162,7 @@ def run(arguments: Namespace) -> bool:
         look_from(arguments, part.start if part else 0),
         part,
         lists_ranked=is_ranked and format not in _REPORTS,
-        shows_ranked=is_ranked or not listing.get("folds"),
+        shows_ranked=is_ranked or not (listing.get("folds") or format == "html"),
         stretches=stretches,
         **listing,
     )

@@ -1,6 +1,7 @@
 """The stem-and-loop drawing. A helix is a ladder, or else two outlined strands and one line."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,15 @@ MAX_LENGTH = 2000
 _MARGIN, _INCHES_PER_STEP, _WIDEST, _NARROWEST = 2.6, 0.22, 16, 5
 _WAYS = np.exp(np.arange(24) * np.pi / 12 * 1j)
 _MOST_ROUTED = 40  # lines; in a worse tangle the others are straight
+
+
+class Label(NamedTuple):
+    text: str
+    bases: list[int]
+    place: complex
+    size: float
+    colour: str
+    tick: Places | None  # from its base; a helix has none
 
 
 class Drawing:
@@ -90,13 +100,11 @@ class Drawing:
                 )
                 axes.add_collection(own, autolim=False)
 
-        knots, cut = diagram.knots(sorted(self.rungs)), scene.structure.cut
-        bands = [band for knot in knots for band in diagram.bands(knot, cut)]
-        colour_of = scene.pair_colours([*bands, *self.outlined])
+        colour_of = self.pair_colours()
         joined = [colour_of[group[len(group) // 2]] for group in self.outlined]
-        strands = [strand for group in self.outlined for strand in self._strands(group)]
+        strands = [strand for group in self.outlined for strand in self.strands(group)]
         round_ends = {"capstyle": "round", "joinstyle": "round"}
-        missed = [strand for group in self.missed_groups for strand in self._strands(group)]
+        missed = [strand for group in self.missed_groups for strand in self.strands(group)]
         lines("missed-strands", missed, "#E2E2E2", 1.25, zorder=0.3, **round_ends)
         lines(
             "outlines",
@@ -151,9 +159,26 @@ class Drawing:
             zorder=3,
         )
         scene.write_bases(axes, _xy(places), size=0.62 * unit, va="center_baseline", zorder=4)
-        self._label(axes, unit, colour_of)
+        for label in self.labels():
+            axes.text(
+                *_xy(label.place),
+                label.text,
+                ha="center",
+                va="center_baseline",
+                size=label.size * unit,
+                color=label.colour,
+                zorder=4,
+                weight="bold" if label.tick is None else None,
+            )
+            if label.tick is not None:
+                axes.plot(*_xy(label.tick).T, color=DARK_GREY, linewidth=0.04 * unit)
 
-    def _strands(self, group: list[Pair]) -> list[Places]:
+    def pair_colours(self) -> dict[Pair, str]:
+        knots, cut = diagram.knots(sorted(self.rungs)), self.scene.structure.cut
+        bands = [band for knot in knots for band in diagram.bands(knot, cut)]
+        return self.scene.pair_colours([*bands, *self.outlined])
+
+    def strands(self, group: list[Pair]) -> list[Places]:
         """A lone base is a very short line, whose round ends make a ring."""
         ends = (group[0][0], group[-1][0]), (group[-1][1], group[0][1])
         return [
@@ -167,8 +192,9 @@ class Drawing:
             for first, last in ends
         ]
 
-    def _label(self, axes: Any, unit: float, colour_of: dict[Pair, str]) -> None:
+    def labels(self) -> Iterator[Label]:
         """Each label goes where there is most room."""
+        colour_of = self.pair_colours()
         places, number, taken = self.layout.places, self.scene.number, self.ink
         cut, last = self.scene.structure.cut, len(places) - 1
         ends = (
@@ -194,22 +220,8 @@ class Drawing:
             room = np.hypot(*np.maximum(0, abs(_xy(spots[:, None] - near)) - half).T).min(axis=0)
             crowd = (1 / (0.3 + abs(spots[:, None] - near) ** 2)).sum(axis=1)
             best = np.argmax(np.minimum(room, 0.8) - 0.01 * crowd - 0.03 * abs(spots - own.mean()))
-            axes.text(
-                *_xy(spots[best]),
-                text,
-                ha="center",
-                va="center_baseline",
-                size=size * unit,
-                color=colour,
-                zorder=4,
-                weight="bold" if len(bases) > 1 else None,
-            )
-            if len(bases) == 1:
-                axes.plot(
-                    *_xy(own + _WAYS[best] * np.array([0.42, 0.72])).T,
-                    color=DARK_GREY,
-                    linewidth=0.04 * unit,
-                )
+            tick = own + _WAYS[best] * np.array([0.42, 0.72]) if len(bases) == 1 else None
+            yield Label(text, bases, complex(spots[best]), size, colour, tick)
             taken = np.append(taken, spots[best] + half[0] * np.array([-1, 0, 1]))
 
 

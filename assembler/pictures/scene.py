@@ -129,19 +129,23 @@ class Scene:
             colours[i] = colours[j] = tuple(0.55 + 0.45 * np.array(to_rgb(colour)))
         return colours
 
+    def key(self) -> dict[str, Any]:
+        """Some values, with the colours that they get."""
+        if self.values is None:
+            return {}
+        levels = {f"{level:.3g}": level for level in np.linspace(*self.scale[1:], _LEVELS)}
+        if self.in_classes:
+            levels = {label: top - 0.01 for label, (top, _) in _CLASSES.items()}
+        return {label: self._shade(level) for label, level in levels.items()}
+
     def add_legend(self, axes: Any, **place: Any) -> None:
         from matplotlib.lines import Line2D
         from matplotlib.patches import Patch
 
         handles: list[Any] = []
-        name, low, high = self.scale
+        name = self.scale[0]
         if self.values is not None:
-            levels = {f"{level:.3g}": level for level in np.linspace(low, high, _LEVELS)}
-            if self.in_classes:
-                levels = {label: top - 0.01 for label, (top, _) in _CLASSES.items()}
-            handles += [
-                Patch(color=self._shade(level), label=label) for label, level in levels.items()
-            ]
+            handles += [Patch(color=colour, label=label) for label, colour in self.key().items()]
             if np.isnan(self.values).any():
                 handles.append(
                     Patch(facecolor="white", edgecolor=DARK_GREY, linestyle=":", label="no data")
@@ -209,9 +213,11 @@ def scene_of(
     title: str | None = None,
     labels: bool = False,
     given_model: Model | None = None,
+    rival: Structure | None = None,
 ) -> Scene:
+    """A `rival` is shown in place of the result's own structure."""
     best = result.mfe if isinstance(result, Ensemble) else result
-    structure, sequence = structure_in(best), getattr(best, "sequence", None)
+    structure, sequence = rival or structure_in(best), getattr(best, "sequence", None)
     sequence = in_letters_of(given_model, sequence) if given_model and sequence else sequence
     start, stop = _check_region(region, len(structure))
     shown = pairs_within(structure, start, stop)
@@ -291,7 +297,7 @@ def _values(
         if color == "entropy":
             top = max(1, math.ceil(result.entropies.max()))
             return result.entropies, ("entropy, bits", 0, top)
-        return base_confidence(result), ("confidence", 0, 1)
+        return base_confidence(result, structure), ("confidence", 0, 1)
     evidence, shape = _data_of(best)
     if color.startswith("reactivity"):
         if evidence and evidence.reactivities is not None:

@@ -1,57 +1,73 @@
 """Results as HTML that needs nothing else: a report to send, and what a notebook shows."""
 
-from collections.abc import Iterable, Sequence
+import base64
+import hashlib
+from collections.abc import Sequence
 from html import escape
+from pathlib import Path
 from typing import Any
 
-from assembler.folding.results import Ensemble, Prediction, WeightedStructure
+from assembler.folding.results import Ensemble, Prediction, problem_of
 from assembler.formats.writing import one_line, weight
 from assembler.pictures.canvas import as_svg, keep_text_plain, new_figure
-from assembler.pictures.drawing import draw, draw_named
+from assembler.pictures.drawing import draw
 from assembler.reports import sentences, summary
+from assembler.reports.rivals import differences
+from assembler.reports.text import Listing, share_of
+from assembler.reports.view import Shown, View, html_row, html_table, paragraph
 from assembler.version import VERSION
-from energy import Structure, classify
+from energy import Structure
 from energy.errors import warn
-from energy.structures.brackets import kinds_in
-from energy.structures.structure import spelt_like
 
-_LONGEST_SHOWN = 1000
-_STYLE = """
-body { font: 15px/1.45 system-ui, sans-serif; max-width: 68em; margin: 1.5em auto; padding: 0 1em }
-table { border-collapse: collapse; margin: 0.6em 0 }
-th, td { padding: 0.15em 0.7em; text-align: left; border-bottom: 1px solid #ddd }
-section { border-top: 2px solid #555; margin-top: 2em }
-svg { max-width: 100%; height: auto; vertical-align: top }
-h2, td { overflow-wrap: anywhere }
-pre { overflow-x: auto }
-"""
-_OVERVIEW = ("Record", "nt", "kcal/mol", "Topology", "Proven", "Chance of a knot")
+_LONGEST_SHOWN, _MOST_DRAWN = 1000, 20
+_OVERVIEW = ("Record", "nt", "Energy", "Topology", "Proven", "Chance of a knot")
+
+
+def asset(name: str) -> str:
+    return Path(__file__).with_name(name).read_text("utf-8")
+
+
+def security_policy(script: str, connect: str = "'none'") -> str:
+    """Only our own script runs, and nothing is loaded."""
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    return (
+        f"default-src 'none'; script-src 'sha256-{digest}'; style-src 'unsafe-inline'; "
+        f"img-src data:; connect-src {connect}; base-uri 'none'; form-action 'none'"
+    )
+
+
+def page_head(title: str, policy: str, style: str = "") -> str:
+    return (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
+        f'<meta http-equiv="Content-Security-Policy" content="{policy}">'
+        '<meta name="viewport" content="width=device-width"><link rel="icon" href="data:,">'
+        f"<title>{title}</title><style>{asset('view.css')}{style}</style></head>\n<body>"
+    )
 
 
 def page_top(rows: Sequence[str]) -> str:
     """`rows` are the first lines of the sections. Several make an overview."""
-    overview = f"<table>{_row(_OVERVIEW, 'th')}{''.join(rows)}</table>" if len(rows) > 1 else ""
-    return (
-        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
-        '<meta name="viewport" content="width=device-width"><link rel="icon" href="data:,">'
-        f"<title>genusfold report</title><style>{_STYLE}</style></head>\n"
-        f"<body><h1>genusfold report</h1>{overview}\n"
-    )
+    overview = f'<div class="wide"><table>{html_row(_OVERVIEW, "th")}{"".join(rows)}</table></div>'
+    head = page_head("genusfold report", security_policy(asset("view.js")))
+    return f"{head}<h1>genusfold report</h1>{overview * (len(rows) > 1)}\n"
 
 
 def page_end() -> str:
-    return f"<p>genusfold {VERSION}</p></body></html>\n"
+    script = f"<script>{asset('view.js')}</script>"
+    return f'<p class="small">genusfold {VERSION}</p>{script}</body></html>\n'
 
 
 def section(
     name: str,
     number: int,
     result: Prediction | Ensemble,
-    ranked: list[WeightedStructure],
+    listing: Listing,
     reference: Structure | None,
     look: dict[str, Any],
+    json: str,
+    further: list[str],
 ) -> str:
-    """The first line is the record's row of the overview."""
+    """The first line is the record's row of the overview. `further` are sentences for its end."""
     best, ensemble = summary.split(result)
     cells = (
         len(best.structure),
@@ -61,55 +77,34 @@ def section(
         summary.chance(ensemble.knot_confidence) if ensemble else "",
     )
     title, offset = escape(one_line(name)), look.get("offset", 0)
-    row = f'<tr><td><a href="#record-{number}">{title}</a></td>{_row(cells).removeprefix("<tr>")}'
-    look = {"color": "confidence" if ensemble else None} | look
-    layouts = (
-        [look.pop("layout")]
-        if "layout" in look
-        else ["loops", "dots"]
-        if ensemble
-        else ["loops", "arcs"]
-    )
-    pictures = [_picture(result, reference, look | {"layout": layout}) for layout in layouts]
-    kinds = kinds_in(str(best.structure))
-    listed = [(one.structure, one.energy, weight(one.probability)) for one in ranked] or [
-        (best.structure, best.energy, "")
-    ]
-    if (nested := summary.best_nested(best)) and best.nested_energy is not None:
-        listed.append((nested, best.nested_energy, "best nested"))
-    lines = [f"{best.sequence}  kcal/mol  model weight"] + [
-        f"{spelt_like(one, kinds)}  {energy:8.2f}  {note:>12}  {classify(one).label}"
-        for one, energy, note in listed
-    ]
-    settings = [
-        *(sentences.ensemble_state(ensemble, verbose=False) if ensemble else []),
-        *sentences.inputs(best, offset),
-    ]
-    settings += [
-        f"Constraint: {marks}" for marks in [summary.settings_of(best)["constraint"]] if marks
-    ]
-    parts = [
-        row,
-        f'<section id="record-{number}"><h2>{title}</h2>',
-        _paragraph(sentences.verdict(result)),
-        *pictures,
-        f"<h3>Helices</h3>{_table(summary.helix_table(result, offset))}",
-        _paragraph(summary.lacking_lines(best, offset)),
-        "<h3>Alternatives</h3><pre>" + escape("\n".join(lines)) + "</pre>",
-        _table(summary.topology_table(ensemble)) if ensemble else "",
-        f"<h3>Settings</h3>{_paragraph([*settings, sentences.PROVEN])}</section>\n",
-    ]
-    return "\n".join(parts)
+    link = f'<td><a href="#record-{number}">{title}</a></td>'
+    notes = [*further, *summary.lacking_lines(best, offset), *sentences.inputs(best, offset)]
+    notes += [f"Constraint: {marks}" for marks in [problem_of(best).constraint] if marks]
+    answer = [*sentences.verdict(result), *sentences.advice(result)]
+    folds = _shown(best, listing, offset)
+    view = View(name, result, folds, answer, [*notes, sentences.PROVEN], json, look, reference)
+    return f"<tr>{link}{html_row(cells).removeprefix('<tr>')}\n{view.html(number)}"
 
 
-def _picture(
-    result: Prediction | Ensemble, reference: Structure | None, look: dict[str, Any]
-) -> str:
-    try:
-        return as_svg(draw_named(result, "", None, reference, **look))
-    except Exception as error:  # whatever it is, the result is worth more
-        warn(message := f"the picture failed: {error}")
-        return _paragraph([message])
+def _shown(best: Prediction, listing: Listing, offset: int) -> list[Shown]:
+    apart = ["", *differences(listing.folds, offset)]
+    shown = [
+        Shown(f"Fold {k + 1}", fold.structure, fold.energy, share_of(fold), apart[k])
+        for k, fold in enumerate(listing.folds)
+    ]
+    ranked = [
+        Shown(f"Rank {k}", one.structure, one.energy, weight(one.probability))
+        for k, one in enumerate(listing.ranked[:_MOST_DRAWN], 1)
+    ]
+    if len(listing.ranked) > _MOST_DRAWN:
+        warn(f"a page shows {_MOST_DRAWN} ranked structures; the JSON that it saves has them all")
+    if not shown:
+        others = [one for one in ranked if one.structure != best.structure]
+        own = next((one.share for one in ranked if one not in others), "")
+        shown, ranked = [Shown("Best", best.structure, best.energy, own)], others
+        if (nested := summary.best_nested(best)) and best.nested_energy is not None:
+            ranked.append(Shown("Best nested", nested, best.nested_energy))
+    return shown + ranked
 
 
 def failed_section(name: str, error: str) -> str:
@@ -128,7 +123,7 @@ def notebook_html(result: Structure | Prediction | Ensemble) -> str | None:
     text = escape(f"{best.sequence}\n{best.structure}")
     return (
         f'<div style="display:flex;flex-wrap:wrap;gap:1em;align-items:flex-start">{picture}'
-        f"<div>{_paragraph(sentences.verdict(result))}{_table(summary.helix_table(result))}</div></div><pre>{text}</pre>"
+        f"<div>{paragraph(sentences.verdict(result))}{html_table(summary.helix_table(result))}</div></div><pre>{text}</pre>"
     )
 
 
@@ -139,19 +134,3 @@ def _structure_html(structure: Structure) -> str | None:
     draw(structure, ax=figure.add_axes((0, 0, 1, 1)))
     keep_text_plain(figure)
     return f"<div>{as_svg(figure)}<pre>{escape(repr(structure), quote=False)}</pre></div>"
-
-
-def _paragraph(lines: Iterable[str]) -> str:
-    return f"<p>{'<br>'.join(map(escape, lines))}</p>"
-
-
-def _table(rows: list[list[str]]) -> str:
-    return (
-        f"<table>{_row(rows[0], 'th')}{''.join(map(_row, rows[1:]))}</table>"
-        if rows
-        else "<p>None.</p>"
-    )
-
-
-def _row(cells: Iterable[object], tag: str = "td") -> str:
-    return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"

@@ -20,10 +20,11 @@ from assembler.folding.results import (
 )
 from assembler.formats.alignments import Alignments, render_stockholm
 from assembler.formats.record import Record
-from assembler.formats.writing import render_result
+from assembler.formats.writing import json_line, render_result
 from assembler.reports.consensus import lacking_helices
-from assembler.reports.openness import openness, stretch_columns
+from assembler.reports.openness import Stretch, openness, stretch_columns
 from assembler.reports.page import section
+from assembler.reports.sentences import ensemble_state
 from assembler.reports.summary import best_nested, helices_of, settings_of, split
 from assembler.reports.tables import ROW_FORMATS, Table, provenance, topology_fields
 from assembler.reports.text import Listing, aligned, as_comments, describe, describe_by_topology
@@ -79,13 +80,24 @@ class Report:
     ) -> str:
         (best, ensemble), name = split(result), record.name
         if self.table.format == "html":
-            ranked = ensemble.structures(self.within, self.limit) if ensemble else []
-            return section(name, number, result, ranked, self.reference_of(record), self.look)
+            return self._page(record, number, result)
         if self.table.format == "stockholm":
             found = Record(name, best.sequence, best.structure)
             own = rows and rows.choose(problem_of(best).sequence)
             return render_stockholm(found, number, own, is_dna=best.model.parameters == "DNA")
         return self._by_topology(name, result) if self.by_topology else self._plain(name, result)
+
+    def _page(self, record: Record, number: int, result: Prediction | Ensemble) -> str:
+        listing, further = self.listing(ensemble := split(result)[1]), []
+        fields = {"name": record.name} | replace(self, folds=0).fields(result)
+        if ensemble:
+            fields["ensemble"]["folds"] = [fold.to_dict() for fold in listing.folds]
+            further = [
+                Stretch(**one).sentence() for one in fields["ensemble"].get("accessibility", ())
+            ]
+            further += ensemble_state(ensemble, verbose=self.verbose)
+        reference, json = self.reference_of(record), json_line(fields)
+        return section(record.name, number, result, listing, reference, self.look, json, further)
 
     def reference_of(self, record: Record) -> Structure | None:
         return None if self.no_reference else record.structure

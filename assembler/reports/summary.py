@@ -38,13 +38,14 @@ def split(result: Prediction | Ensemble) -> tuple[Prediction, Ensemble | None]:
     return (result.mfe, result) if isinstance(result, Ensemble) else (result, None)
 
 
-def helices_of(result: Prediction | Ensemble, offset: int = 0) -> list[Helix]:
+def helices_of(result: Prediction | Ensemble, rival: Structure | None = None) -> list[Helix]:
     best, ensemble = split(result)
-    crossing = {pair for knot in diagram.knots(best.structure.pairs) for pair in knot}
+    structure = rival or best.structure
+    crossing = {pair for knot in diagram.knots(structure.pairs) for pair in knot}
     evidence = problem_of(best).evidence
     found, consensus = [], evidence.consensus if evidence else None
-    for helix in diagram.helices(best.structure.pairs, best.structure.cut):
-        (i, j), (p, q), first = helix[0], helix[-1], offset + 1
+    for helix in diagram.helices(structure.pairs, structure.cut):
+        (i, j), (p, q) = helix[0], helix[-1]
         sure = float(np.mean([ensemble.confidence[pair] for pair in helix])) if ensemble else None
         support: tuple[int | None, int | None, int | None] = None, None, None
         if evidence and evidence.relatives is not None:
@@ -52,8 +53,8 @@ def helices_of(result: Prediction | Ensemble, offset: int = 0) -> list[Helix]:
             support = evidence.rows_forming(helix), len(evidence.relatives), covarying
         found.append(
             Helix(
-                (i + first, p + first),
-                (q + first, j + first),
+                (i + 1, p + 1),
+                (q + 1, j + 1),
                 len(helix),
                 helix[0] in crossing,
                 sure,
@@ -64,10 +65,12 @@ def helices_of(result: Prediction | Ensemble, offset: int = 0) -> list[Helix]:
     return found
 
 
-def helix_table(result: Prediction | Ensemble, offset: int = 0) -> list[list[str]]:
+def helix_table(
+    result: Prediction | Ensemble, offset: int = 0, rival: Structure | None = None
+) -> list[list[str]]:
     """With its heading first. Empty if nothing is paired."""
     rows, numbering = [], Numbering(offset, split(result)[0].structure.cut)
-    for number, helix in enumerate(helices_of(result), 1):
+    for number, helix in enumerate(helices_of(result, rival), 1):
         row = {
             "Helix": str(number),
             "5' side": numbering.span(*(base - 1 for base in helix.five_prime)),
