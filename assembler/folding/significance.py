@@ -127,8 +127,8 @@ def rarity_features(scores: Floats, sequence: str) -> Floats:
     a, c, g, u = (counts := np.array([sequence.count(base) for base in BASES]) + 1.0) / counts.sum()
     gc, size = 5 * (np.clip(g + c, *_GC_RANGE) - 0.5), np.log(np.clip(counts.sum(), 20, None) / 80)
     short = min(0, size)  # a long sequence has knots in proportion, but a short one has no room
-    score = np.asarray(scores) / 4
-    high = np.logaddexp(0, 3 * score + 3) / 3  # rises with the score, as `score` does
+    # Both rise with the score, and level off where every knot is as good.
+    score, high = (np.logaddexp(0, 0.75 * np.asarray(scores) + shift) / 3 for shift in (3, 0))
     shares = 10 * (g * c - 0.0625), 10 * (a * u - 0.0625), 4 * (a - u), 4 * (g - c)
     columns = (
         1,
