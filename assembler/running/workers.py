@@ -16,6 +16,11 @@ _MOST_JOBS = 1024
 _KNOTTED_RNA = "GGCGCGGCACCGUCCGCGGAACAAACGG"
 
 
+def compile_kernels(*, ensemble: bool) -> None:
+    """Compile once what every process would need."""
+    check_request({}, ensemble=ensemble).fold(_KNOTTED_RNA)
+
+
 @contextmanager
 def open_executor(
     arguments: Namespace, *, ensemble: bool, is_much: bool
@@ -29,8 +34,7 @@ def open_executor(
     if check_integer("--jobs", jobs, 1, _MOST_JOBS) == 1:
         yield None
         return
-    # Compile once what every process would need.
-    check_request({}, ensemble=ensemble).fold(_KNOTTED_RNA)
+    compile_kernels(ensemble=ensemble)
     others = set(multiprocessing.active_children())
     pool = new_pool(jobs)
     try:

@@ -34,10 +34,10 @@ def pool_size(jobs: int) -> int:
 
 
 def new_pool(jobs: int) -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(pool_size(jobs), initializer=_follow_parent)
+    return ProcessPoolExecutor(pool_size(jobs), initializer=follow_parent)
 
 
-def _follow_parent() -> None:
+def follow_parent() -> None:
     """Leave Ctrl-C to the parent, and end with it however it ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
@@ -128,7 +128,7 @@ class _Queue(Generic[Task, Result]):
         self._executor = ProcessPoolExecutor(
             pool_size(self._workers),
             like.get("_mp_context"),
-            like.get("_initializer", _follow_parent),
+            like.get("_initializer", follow_parent),
             like.get("_initargs", ()),
             max_tasks_per_child=like.get("_max_tasks_per_child"),
         )

@@ -135,7 +135,7 @@ class Model:
             if (version := values.pop("format", FILE_FORMAT)) != FILE_FORMAT:
                 raise InputError(f"format is {version!r}, but this release reads {FILE_FORMAT}")
             parameters = values.get("parameters")
-            if isinstance(parameters, str) and _built_in_set(parameters) is None:
+            if isinstance(parameters, str) and built_in_set(parameters) is None:
                 values["parameters"] = Path(path).parent / parameters
             values["evidence"] = as_stored(
                 values.get("evidence", ()), path, is_trained=bool(values.get("corrections"))
@@ -264,13 +264,13 @@ def _check_term(name: str, value: object) -> float:
     return check_number(name + " in mol/L" * (name == "salt"), value, *_RANGES[name])
 
 
-def _built_in_set(name: str) -> str | None:
+def built_in_set(name: str) -> str | None:
     plain = "".join(filter(str.isalnum, name)).lower()
     return next((known for known in PARAMETER_SETS if known.lower() == plain), None)
 
 
 def _find_parameters(parameters: object) -> tuple[str, str]:
-    if isinstance(parameters, str) and (known := _built_in_set(parameters)):
+    if isinstance(parameters, str) and (known := built_in_set(parameters)):
         return known, known
     if isinstance(parameters, str | os.PathLike) and os.path.isfile(parameters):
         return os.path.abspath(parameters), read_parameter_file(parameters)
