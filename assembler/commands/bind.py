@@ -10,8 +10,8 @@ from assembler.formats.limits import Limit
 from assembler.formats.record import Record, sequence_of
 from assembler.formats.writing import one_line, render_result
 from assembler.pictures.drawing import draw_named
-from assembler.reports.binding import describe_binding
-from assembler.reports.tables import ROW_FORMATS, Table, provenance
+from assembler.reports.binding import binding_fields, describe_binding
+from assembler.reports.tables import ROW_FORMATS, Table
 from assembler.reports.text import as_comments
 from assembler.request import Request
 from assembler.running.inputs import only_record, open_input, typed_sequence
@@ -19,7 +19,6 @@ from assembler.running.plots import plot
 from assembler.running.screen import run_screen
 from assembler.studies.binding import DEFAULT_CONCENTRATIONS, binding_of, check_totals, joined
 from energy import InputError
-from energy.sequence import BREAK
 from energy.thermo.model import in_letters_of
 
 _COLUMNS = (
@@ -93,16 +92,11 @@ def _bind(
         figure = partial(draw_named, best, record.name, layout="loops")
         plot(picture, record.name, None if is_single else number, figure)
     if table.format == "text":
-        lines = describe_binding(found, totals, is_one_species=len(set(sequence.split(BREAK))) == 1)
+        lines = describe_binding(found, totals, shows_contact=True)
         head = (
             render_result(record.name, sequence, best.structure, "dbn", best.energy)
             if best
             else f">{one_line(record.name)}\n{sequence}\n"
         )
         return head + as_comments(lines)
-    fields = {"name": record.name, "sequence": sequence} | found.to_dict()
-    fields |= {
-        key: float(f"{value:.6g}") for key, value in fields.items() if isinstance(value, float)
-    }
-    amounts = {name: fields[name] for name in found.concentrations}
-    return table.row(fields | {"concentrations": amounts} | provenance(model))
+    return table.row(binding_fields(record.name, sequence, found, model))

@@ -19,7 +19,7 @@ from assembler.pictures.canvas import DPI
 from assembler.pictures.drawing import draw_named
 from assembler.pictures.scene import OF_AN_ENSEMBLE
 from assembler.reports.openness import stretch_columns
-from assembler.reports.predictions import BASE_COLUMNS, COLUMNS, PAIR_COLUMNS, Report
+from assembler.reports.predictions import BASE_COLUMNS, COLUMNS, PAIR_COLUMNS, USUAL_FOLDS, Report
 from assembler.reports.sentences import verdict
 from assembler.reports.tables import ROW_FORMATS, Table
 from assembler.request import Request
@@ -41,7 +41,6 @@ _LIMIT = Limit(
 )
 _REPORTS = ("text", "json", "html")  # which hold the listed structures within one record
 _LISTING = ("within", "limit", "samples", "folds")
-_USUAL_FOLDS = 5
 _TABLES = {"pair_probabilities": PAIR_COLUMNS, "per_base": BASE_COLUMNS}
 
 
@@ -152,7 +151,7 @@ def run(arguments: Namespace) -> bool:
     )
     is_ranked, source = bool(listing.keys() & {"within", "limit"}), _open_input(arguments)
     if source.is_single and format in ("text", "html") and not is_ranked:
-        listing = {"folds": _USUAL_FOLDS} | listing
+        listing = {"folds": USUAL_FOLDS} | listing
     part = arguments.part and slice(*span_from("--part", arguments.part, arguments.offset or 0))
     stretches = _stretches(arguments, part)
     columns = (*COLUMNS, *(column for name in stretches for column in stretch_columns(name)))

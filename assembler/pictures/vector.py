@@ -170,7 +170,8 @@ def _bases_of(pairs: Iterable[Pair]) -> list[int]:
 
 def _svg(low: complex, high: complex, parts: Iterable[str], name: str) -> str:
     return _tag(
-        "svg", "".join(parts), xmlns="http://www.w3.org/2000/svg", viewBox=f"{_xy(low)} {_xy(high - low)}",
+        "svg", "".join(parts), xmlns="http://www.w3.org/2000/svg",
+        viewBox=f"{_xy(low)} {_xy(high - low)}",
         role="img", aria_label=name, font_family="sans-serif", text_anchor="middle",
         stroke_linecap="round", stroke_linejoin="round",
     )  # fmt: skip

@@ -1,10 +1,16 @@
 """What `bind` found, in plain words."""
 
 from collections.abc import Iterator
+from typing import Any
 
-from assembler.folding.results import Prediction
+from assembler.folding.results import Prediction, problem_of
+from assembler.formats.record import Record
+from assembler.formats.writing import json_line, one_line
 from assembler.reports import sentences, summary
+from assembler.reports.tables import provenance
+from assembler.reports.view import Shown, View, paragraph
 from assembler.studies.binding import Binding
+from energy import Model
 
 _UNITS = "M", "mM", "µM", "nM", "pM", "fM"
 
@@ -21,7 +27,7 @@ def molar(concentration: float) -> str:
 
 
 def describe_binding(
-    found: Binding, totals: tuple[float, float], *, is_one_species: bool
+    found: Binding, totals: tuple[float, float], *, shows_contact: bool
 ) -> Iterator[str]:
     best, contact, amounts = found.complex, found.contact, found.concentrations
     if best is None:
@@ -31,7 +37,7 @@ def describe_binding(
         f"Binding has a free energy of {found.free_energy:.2f} kcal/mol, which is a dissociation "
         f"constant of {molar(found.dissociation_constant)}."
     )
-    if is_one_species:
+    if is_one_species := problem_of(best).is_homodimer:
         yield (
             f"The two strands are the same. Of {molar(sum(totals))} in all, "
             f"{_share(2 * amounts['AA'], sum(totals))} is in dimers."
@@ -43,8 +49,8 @@ def describe_binding(
             f"{_share(2 * amounts[2 * name], total)} is bound to another {name}, and "
             f"{_share(amounts[name], total)} is free."
         )
-    yield from ("", f"The best complex, shown above, has {_figures(best)}.")
-    yield f"{summary.describe_joint(best.structure)}."
+    yield from ("", f"The best complex has {_figures(best)}.")
+    yield f"In it, {summary.describe_joint(best.structure)}."
     yield ""
     if contact is None:
         yield "No contact can form while each strand keeps its own fold."
@@ -52,13 +58,37 @@ def describe_binding(
         yield "Each strand keeps its own fold in this complex."
     else:
         yield f"If each strand keeps its own fold, the best contact has {_figures(contact)}."
-        yield from (contact.sequence, str(contact.structure))
-        yield f"{summary.describe_joint(contact.structure)}."
+        yield from (contact.sequence, str(contact.structure)) if shows_contact else ()
+        yield f"In it, {summary.describe_joint(contact.structure)}."
         yield (
             "A contact may form first and then go on to the complex, which is "
             f"{contact.energy - best.energy:.2f} kcal/mol lower."
         )
     yield from ("", *sentences.inputs(best))
+
+
+def binding_fields(name: str, sequence: str, found: Binding, model: Model) -> dict[str, Any]:
+    fields = {"name": name, "sequence": sequence} | found.to_dict()
+    fields |= {key: float(f"{own:.6g}") for key, own in fields.items() if isinstance(own, float)}
+    amounts = {species: fields[species] for species in found.concentrations}
+    return fields | {"concentrations": amounts} | provenance(model)
+
+
+def binding_section(
+    both: Record, number: int, found: Binding, totals: tuple[float, float], model: Model
+) -> str:
+    """For the web page."""
+    lines = [line for line in describe_binding(found, totals, shows_contact=False) if line]
+    if (best := found.complex) is None:
+        return f"<section>{paragraph([one_line(both.name), *lines])}</section>"
+    folds = [Shown("Complex", best.structure, best.energy)]
+    if (contact := found.contact) and contact.structure != best.structure:
+        folds.append(Shown("Contact", contact.structure, contact.energy))
+    fields, notes = binding_fields(both.name, best.sequence, found, model), sentences.inputs(best)
+    answer = [line for line in lines if line not in notes]
+    return View(both.name, best, folds, answer, notes, json_line(fields), {"color": "helix"}).html(
+        number
+    )
 
 
 def _figures(best: Prediction) -> str:

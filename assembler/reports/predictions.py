@@ -46,6 +46,7 @@ PAIR_COLUMNS = ("name", "i", "j", "probability", "error", "confidence")
 BASE_COLUMNS = (
     "name", "position", "base", "partner", "confidence", "unpaired_probability", "entropy", "error",
 )  # fmt: skip
+USUAL_FOLDS = 5
 _LEAST_PAIR_PROBABILITY = 0.001
 
 
@@ -78,7 +79,7 @@ class Report:
     def render(
         self, record: Record, number: int, result: Prediction | Ensemble, rows: Alignments | None
     ) -> str:
-        (best, ensemble), name = split(result), record.name
+        best, name = split(result)[0], record.name
         if self.table.format == "html":
             return self._page(record, number, result)
         if self.table.format == "stockholm":
