@@ -21,6 +21,7 @@ from assembler.commands import (
     mutants,
     predict,
     scan,
+    serve,
     sites,
 )
 from assembler.commands.parser import Parser
@@ -58,6 +59,7 @@ _COMMANDS = (
     scan,
     mutants,
     design,
+    serve,
 )
 
 
@@ -138,6 +140,7 @@ def _parser() -> Parser:
             allow_abbrev=False,
         )
         module.add_arguments(command)
-        flags.add_input_format(command)
+        if module is not serve:
+            flags.add_input_format(command)
         command.set_defaults(run=module.run)
     return parser
