@@ -8,14 +8,22 @@ override SEQ := $(value SEQ)
 export SEQ
 MAKEOVERRIDES :=
 
-.PHONY: predict test lint benchmark accuracy fit
+.PHONY: predict serve test docs lint benchmark accuracy fit
 
 predict: .venv/installed
 	@test -n "$$SEQ$(findstring --alignment,$(ARGS))" || { echo 'usage: make predict SEQ=<sequence or file> [ARGS="<options>"]' >&2; exit 2; }
 	@$(BIN)/genusfold predict $(ARGS) -- "$$SEQ"
 
+serve: .venv/installed-web
+	@$(BIN)/genusfold serve $(ARGS)
+
 test: .venv/installed-test
-	$(BIN)/pytest -q $(ARGS)
+	@$(BIN)/python -m tests.compile
+	$(BIN)/pytest -q -n auto --maxprocesses 4 $(ARGS)
+
+docs: .venv/installed-docs
+	$(BIN)/sphinx-build -q -W --keep-going -E docs build/docs
+	@echo "The manual is at build/docs/index.html." >&2
 
 lint: .venv/installed-test
 	$(BIN)/ruff check .
