@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from assembler.evidence.kinds import KINDS, check_evidence, gather
+from assembler.evidence.kinds import EVIDENCE_KINDS, check_evidence, gather
 from assembler.folding.constraints import FreeBeyond
 from assembler.folding.deadline import Deadline, one_limit
 from assembler.folding.problem import (
@@ -84,7 +84,7 @@ def check_request(keywords: dict[str, Any], *, ensemble: bool = False) -> Reques
     """`keywords` are those of `predict`, or with `ensemble` of `boltzmann`."""
     known = [
         name
-        for name in (*OPTIONS, "knot", "constraint", *KINDS)
+        for name in (*OPTIONS, "knot", "constraint", *EVIDENCE_KINDS)
         if name != ("knot" if ensemble else "window")
     ]
     given: dict[str, Any] = {
@@ -101,7 +101,7 @@ def check_request(keywords: dict[str, Any], *, ensemble: bool = False) -> Reques
             )
         knot, options = check_word(knot), replace(options, method=EXACT)
     data = {
-        name: KINDS[name].prepare(value) if name in KINDS else value
+        name: EVIDENCE_KINDS[name].prepare(value) if name in EVIDENCE_KINDS else value
         for name, value in given.items()
         if value is not None
     }

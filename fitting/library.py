@@ -14,8 +14,8 @@ import numpy as np
 from assembler.evidence.known_families import recognise
 from assembler.evidence.rows import decode
 from assembler.library.index import open_library
-from assembler.library.search import Library
-from assembler.library.seeds import GAP, Seed, build, read_blocks, seed_of
+from assembler.library.search import FamilyIndex
+from assembler.library.seeds import GAP_CODE, Seed, build, read_blocks, seed_of
 from energy import InputError
 from fitting.families import Pool, pool_of
 from fitting.references import Reference
@@ -51,7 +51,7 @@ def _pools(path: str, reference: Reference) -> tuple[Pool, Pool]:
     return pool_of(reference, found.features), pool_of(reference, distant.features)
 
 
-def _without_near_rows(path: str, library: Library, sequence: str) -> Library:
+def _without_near_rows(path: str, library: FamilyIndex, sequence: str) -> FamilyIndex:
     """Only the families that match with those rows are built again."""
     from Bio.Align import PairwiseAligner
     from pyhmmer import easel, plan7
@@ -73,11 +73,11 @@ def _without_near_rows(path: str, library: Library, sequence: str) -> Library:
     profiles = plan7.OptimizedProfileBlock(alphabet)
     for key in sorted({match.key for match in library.candidates(sequence)}):
         seed = _seeds(path)[library.names[key]]
-        far = np.array([is_far(decode(row[row != GAP])) for row in seed.codes])
+        far = np.array([is_far(decode(row[row != GAP_CODE])) for row in seed.codes])
         with suppress(InputError):
             hmm, columns[key] = build(seed._replace(codes=seed.codes[far]), key)
             profiles.append(hmm.to_profile(plan7.Background(alphabet)).to_optimized())
-    return Library(profiles, library.names, columns.__getitem__)
+    return FamilyIndex(profiles, library.names, columns.__getitem__)
 
 
 @cache

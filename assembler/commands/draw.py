@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from assembler.commands import flags
 from assembler.commands.picture_flags import add_looks, look_from
-from assembler.evidence.kinds import KINDS
+from assembler.evidence.kinds import EVIDENCE_KINDS
 from assembler.folding.constraints import non_canonical
 from assembler.formats.limits import STRUCTURES, Limit
 from assembler.formats.record import Record
@@ -84,9 +84,15 @@ def run(arguments: Namespace) -> bool:
             draw_named(request.fold(record), record.name, path, reference, **look)
         else:
             # Evidence cannot change a given structure, but it can colour it.
-            unused = {*OPTIONS, *FIELDS, *KINDS, "constraint", "unpaired", "paired", "reagent"} - {
-                "parameters"
-            }
+            unused = {
+                *OPTIONS,
+                *FIELDS,
+                *EVIDENCE_KINDS,
+                "constraint",
+                "unpaired",
+                "paired",
+                "reagent",
+            } - {"parameters"}
             refuse(
                 arguments,
                 sorted(unused.difference(_SHOWN_BY.get(arguments.color, ()))),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from assembler.evidence.kinds import KINDS
+from assembler.evidence.kinds import EVIDENCE_KINDS
 from assembler.folding.constraints import FreeBeyond, both_constraints, forced_pairs
 from assembler.folding.problem import DEFAULT_TIME_LIMIT, METHODS
 from assembler.formats.reading import INPUT_FORMATS
@@ -67,10 +67,10 @@ def add_model(parser: ArgumentParser) -> None:
 
 def add_evidence(parser: ArgumentParser, *only: str) -> None:
     group = parser.add_argument_group("evidence")
-    for name in only or KINDS:
+    for name in only or EVIDENCE_KINDS:
         by_reagent: Any = {"metavar": "REAGENT=FILE", "action": "append"}
-        style = by_reagent if KINDS[name].form == "profiles" else {"metavar": "FILE"}
-        group.add_argument(flag(name), help=KINDS[name].help, **style)
+        style = by_reagent if EVIDENCE_KINDS[name].form == "profiles" else {"metavar": "FILE"}
+        group.add_argument(flag(name), help=EVIDENCE_KINDS[name].help, **style)
     group.add_argument("--reagent", help="of the reactivities in the input itself")
     for name, default in () if only else (("shape_slope", 1.8), ("shape_intercept", -0.6)):
         group.add_argument(flag(name), type=float, metavar="KCAL", help=f"default {default}")

@@ -13,7 +13,7 @@ import numpy as np
 
 from assembler.evidence.insertions import as_written
 from assembler.evidence.rows import (
-    GAP,
+    GAP_CODE,
     Codes,
     codes_at,
     decode,
@@ -63,7 +63,7 @@ def most_folded(length: int) -> int:
 
 def aligned_family(sequence: str, rows: Sequence[str], most: int) -> Family:
     number, texts = own_row(rows, sequence), as_written(rows)
-    columns = np.flatnonzero(encode(rows[number]) != GAP)
+    columns = np.flatnonzero(encode(rows[number]) != GAP_CODE)
     everyone = codes_at(rows, columns)
     place = {text: k for k, text in enumerate(texts)}
     considered = [place[text] for text in spread_out([texts[number], *texts])]
@@ -77,7 +77,7 @@ def aligned_family(sequence: str, rows: Sequence[str], most: int) -> Family:
         # Where a row has no data it folds as the sequence does.
         row = encode(rows[considered[k]])
         row[columns] = np.where(has_data, codes[k], codes[0])
-        places = (np.flatnonzero(row[columns[0] : columns[-1] + 1] != GAP) + columns[0])[
+        places = (np.flatnonzero(row[columns[0] : columns[-1] + 1] != GAP_CODE) + columns[0])[
             : 3 * len(sequence)
         ]
         members.append(decode(row[places]))
@@ -115,7 +115,7 @@ def column_features(profiles: Floats, weights: Floats, data: Floats) -> Floats:
 def pair_features(family: Family, most: int) -> Floats:
     """[feature, i, j], for i < j. At most `most` members are folded."""
     laid = list(zip(family.members, family.matches, strict=True))
-    profiles = np.array([match @ np.eye(GAP)[encode(member)] for member, match in laid])
+    profiles = np.array([match @ np.eye(GAP_CODE)[encode(member)] for member, match in laid])
 
     def change(of: Callable[[str], Floats], count: int) -> Floats:
         own, weights, data = of(laid[0][0]), family.weights[:count], family.data[:count]

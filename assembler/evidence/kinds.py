@@ -36,7 +36,7 @@ def _rows(name: str, form: str, text: str) -> Kind:
     )  # fmt: skip
 
 
-KINDS = {
+EVIDENCE_KINDS = {
     "pair_energies": Kind(
         "energies", "kcal/mol: a matrix, or rows of i j value", matrices.check_energies,
         matrices.weigh_energies, "pair energies for {pairs} pairs".format_map,
@@ -71,7 +71,7 @@ def check_evidence(sequence: str, given: Mapping[str, Any]) -> dict[str, Any]:
     sequence = without_break(sequence)
     return {
         name: kind.check(given[name], sequence)
-        for name, kind in KINDS.items()
+        for name, kind in EVIDENCE_KINDS.items()
         if given.get(name) is not None
     }
 
@@ -79,7 +79,7 @@ def check_evidence(sequence: str, given: Mapping[str, Any]) -> dict[str, Any]:
 def gather(sequence: str, model: Model, checked: Mapping[str, Any]) -> Evidence | None:
     """Add checked evidence up to an energy for each pair."""
     sequence = without_break(sequence)
-    weighers = {name: weigh for name in checked if (weigh := KINDS[name].weigh)}
+    weighers = {name: weigh for name in checked if (weigh := EVIDENCE_KINDS[name].weigh)}
     if not weighers:
         return None
     if len(sequence) > MAX_LENGTH:
@@ -87,15 +87,17 @@ def gather(sequence: str, model: Model, checked: Mapping[str, Any]) -> Evidence 
             f"the sequence has {len(sequence):,} nt, but evidence takes at most {MAX_LENGTH:,}"
         )
     found = {name: weigh(checked[name], sequence, model) for name, weigh in weighers.items()}
-    stories = [KINDS[name].story or name for name, one in found.items() if one.pair_energies.any()]
+    stories = [
+        EVIDENCE_KINDS[name].story or name for name, one in found.items() if one.pair_energies.any()
+    ]
     # A matched family's rows are these relatives too, so within the match only it speaks.
     unmatched = np.ones((len(sequence),) * 2)
     for match in found["families"].sources["matches"] if "families" in found else ():
         unmatched[match["start"] : match["stop"], match["start"] : match["stop"]] = 0
     energies = np.zeros_like(unmatched)
     for name, one in found.items():
-        part = one.pair_energies / max(1, stories.count(KINDS[name].story or name))
-        if KINDS[name].story == "relatives" and not unmatched.all():
+        part = one.pair_energies / max(1, stories.count(EVIDENCE_KINDS[name].story or name))
+        if EVIDENCE_KINDS[name].story == "relatives" and not unmatched.all():
             part, one.sources["beside_family"] = part * unmatched, True
         energies += part
 

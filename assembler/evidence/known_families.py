@@ -8,11 +8,11 @@ import numpy as np
 from assembler.evidence import family
 from assembler.evidence.placing import place, window_of
 from assembler.evidence.related import energies_of
-from assembler.evidence.rows import GAP, Codes, diverse_rows, encode
+from assembler.evidence.rows import GAP_CODE, Codes, diverse_rows, encode
 from assembler.folding.constraints import possible_pairs
 from assembler.folding.evidence import Evidence
 from assembler.library.index import Pinned, open_library, pin
-from assembler.library.search import Library, Match
+from assembler.library.search import FamilyIndex, Match
 from assembler.library.seeds import Columns
 from energy import InputError, Model
 from energy.errors import warn
@@ -93,7 +93,7 @@ def moved_matches(evidence: dict[str, Any], start: int, stop: int) -> dict[str, 
     return evidence | {"families": own | {"matches": moved}}
 
 
-def recognise(sequence: str, library: Library) -> Recognised:
+def recognise(sequence: str, library: FamilyIndex) -> Recognised:
     codes, matches = encode(sequence), library.matches(sequence)
     features, listed, consensus, rows = (
         np.zeros((len(FEATURES), len(codes), len(codes))),
@@ -124,7 +124,7 @@ def recognise(sequence: str, library: Library) -> Recognised:
     )
 
 
-def _entry(library: Library, match: Match, bases: list[int]) -> dict[str, Any]:
+def _entry(library: FamilyIndex, match: Match, bases: list[int]) -> dict[str, Any]:
     accession, name = library.names[match.key]
     span = {"start": min(bases), "stop": max(bases) + 1}
     return {"accession": accession, "name": name, **span, "e_value": float(f"{match.e_value:.2g}")}
@@ -137,18 +137,18 @@ def _pairs(columns: Columns) -> list[Pair]:
 def _features(codes: Codes, columns: Columns, chances: Floats) -> tuple[Floats, Codes]:
     placed = chances.sum(axis=1)
     laid = np.vstack(
-        [codes, np.where(placed > _SURE, columns.codes[:, chances.argmax(axis=1)], GAP)]
+        [codes, np.where(placed > _SURE, columns.codes[:, chances.argmax(axis=1)], GAP_CODE)]
     )
     chosen, weights, data = diverse_rows(laid, _MOST_ROWS)
     data[1:] *= placed
-    rows = np.eye(GAP + 1)[columns.codes[chosen[1:] - 1]][:, :, :GAP]
+    rows = np.eye(GAP_CODE + 1)[columns.codes[chosen[1:] - 1]][:, :, :GAP_CODE]
     profiles = np.concatenate(
-        [np.eye(GAP)[codes][None], chances / placed.clip(1e-9)[:, None] @ rows]
+        [np.eye(GAP_CODE)[codes][None], chances / placed.clip(1e-9)[:, None] @ rows]
     )
     pairs = _pairs(columns)
     left, right = np.array(pairs, int).reshape(-1, 2).T
     forming = (PAIR_TYPE[columns.codes[:, left], columns.codes[:, right]] != OTHER_PAIR).sum(axis=0)
-    present = (columns.codes[:, left] != GAP) & (columns.codes[:, right] != GAP)
+    present = (columns.codes[:, left] != GAP_CODE) & (columns.codes[:, right] != GAP_CODE)
     nested = set(remove_crossings(pairs))
     bands = diagram.bands([pair for pair in pairs if pair not in nested])
     share = {pair: 1 / max(2, len(band)) for band in bands for pair in band}

@@ -7,7 +7,7 @@ base also gains where it would pair as the family does with whatever lies in the
 import numpy as np
 
 from assembler.evidence.all_alignments import Steps, match_chances
-from assembler.evidence.rows import GAP, Codes
+from assembler.evidence.rows import GAP_CODE, Codes
 from assembler.library.seeds import Columns
 from energy.thermo.tables import OTHER_PAIR, PAIR_TYPE, Floats
 
@@ -37,7 +37,9 @@ def place(codes: Codes, family: Columns) -> Floats:
     starting[0], starting[:, 0], starting[0, 0] = _AT_AN_END, _AT_AN_END, 0
     chances, together = match_chances(alone, steps, starting), _pair_odds(family)
     for _ in range(_ROUNDS):
-        opposite = (chances.T @ np.eye(GAP)[codes])[family.partner]  # [column, base at its partner]
+        opposite = (chances.T @ np.eye(GAP_CODE)[codes])[
+            family.partner
+        ]  # [column, base at its partner]
         gain = np.log1p(np.einsum("kab,kb->ak", together - 1, opposite).clip(-0.95))
         chances = match_chances(alone + gain[codes], steps, starting)
     return chances
@@ -45,9 +47,9 @@ def place(codes: Codes, family: Columns) -> Floats:
 
 def _pair_odds(family: Columns) -> Floats:
     """[column, its base, its partner's]: how much likelier the two are together than apart."""
-    rows = np.eye(GAP + 1)[family.codes][:, :, 1:GAP]
+    rows = np.eye(GAP_CODE + 1)[family.codes][:, :, 1:GAP_CODE]
     apart = family.emissions[:, :, None] * family.emissions[family.partner][:, None]
-    prior = apart * np.where(PAIR_TYPE[1:GAP, 1:GAP] == OTHER_PAIR, _MISMATCH_PRIOR, 1)
+    prior = apart * np.where(PAIR_TYPE[1:GAP_CODE, 1:GAP_CODE] == OTHER_PAIR, _MISMATCH_PRIOR, 1)
     counts = np.einsum("rka,rkb->kab", rows, rows[:, family.partner])
     counts += _PRIOR_ROWS * prior / prior.sum(axis=(1, 2), keepdims=True)
     odds = (

@@ -12,7 +12,7 @@ import numpy as np
 
 from assembler.evidence.all_alignments import Steps, match_chances
 from assembler.evidence.family import Family, helix_energies, probabilities_of
-from assembler.evidence.rows import GAP, Codes, encode, has_data, identities, row_weights
+from assembler.evidence.rows import GAP_CODE, Codes, encode, has_data, identities, row_weights
 from assembler.folding.deadline import Deadline
 from energy.thermo.tables import Floats
 
@@ -22,7 +22,7 @@ _OPEN, _EXTEND, _END_GAP = -3.5, -0.45, -0.15
 _HINT, _SIDES, _PARTNERS, _HELICES, _PROFILE = 0.3, 1.0, 3.0, 0.1, 0.3
 _ROUNDS = 6
 _STRETCH, _UNSURE = 4, (0.3, 0.6)  # bases to either side; the mean chance of their best matches
-_SCORE = np.full((GAP, GAP), _TRANSVERSION)
+_SCORE = np.full((GAP_CODE, GAP_CODE), _TRANSVERSION)
 _SCORE[[1, 3, 2, 4], [3, 1, 4, 2]] = _TRANSITION
 np.fill_diagonal(_SCORE, _SAME)
 _SCORE[0], _SCORE[:, 0] = 0, 0
@@ -34,7 +34,7 @@ def realigned_family(sequence: str, homologs: list[str]) -> Family:
     codes = _laid_codes(members, hints)
     weights = row_weights(identities(codes, has_data(codes)))
     pairing = [_pairing(member) for member in members] if homologs else []
-    bases = [np.eye(GAP)[encode(member)] for member in members]
+    bases = [np.eye(GAP_CODE)[encode(member)] for member in members]
     matches, rounds_left = hints, _ROUNDS if homologs else 0
     while rounds_left:
         rounds_left -= 1
@@ -73,7 +73,7 @@ def _hint(sequence: str, homolog: str) -> Floats:
 def _laid_codes(members: list[str], matches: list[Floats]) -> Codes:
     return np.array(
         [
-            np.where(match.sum(axis=1) > 0.5, encode(member)[match.argmax(axis=1)], GAP)
+            np.where(match.sum(axis=1) > 0.5, encode(member)[match.argmax(axis=1)], GAP_CODE)
             for member, match in zip(members, matches, strict=True)
         ],
         np.int8,

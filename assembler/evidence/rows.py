@@ -15,7 +15,7 @@ from energy.sequence import BASES, GAPS, clean_sequence
 from energy.thermo.tables import Floats, values_for
 
 Codes = NDArray[np.int8]
-UNKNOWN, GAP = 0, 5  # beside the bases 1 to 4, so that `PAIR_TYPE` reads them
+UNKNOWN, GAP_CODE = 0, 5  # beside the bases 1 to 4, so that `PAIR_TYPE` reads them
 MOST_CONSIDERED = 1000
 
 _CODE = np.zeros(256, np.int8)
@@ -131,7 +131,7 @@ def decode(codes: Codes) -> str:
 
 def has_data(codes: Codes) -> Floats:
     """[row, base of the first]: 0 at N, in a long gap or one at an end, and where all have gaps."""
-    is_gap = (codes == GAP) | (codes == UNKNOWN)
+    is_gap = (codes == GAP_CODE) | (codes == UNKNOWN)
     places, length = np.arange(codes.shape[1]), codes.shape[1]
     before = np.maximum.accumulate(np.where(is_gap, -_LONG_GAP - 1, places), axis=1)
     after = np.minimum.accumulate(np.where(is_gap, length + _LONG_GAP, places)[:, ::-1], axis=1)[
@@ -145,7 +145,7 @@ def has_data(codes: Codes) -> Floats:
 def identities(codes: Codes, data: Floats) -> Floats:
     """For each two aligned rows, the share of equal columns among those where both have data."""
     known = data.astype(np.float32)
-    planes = np.concatenate([(codes == code) * known for code in range(1, GAP + 1)], axis=1)
+    planes = np.concatenate([(codes == code) * known for code in range(1, GAP_CODE + 1)], axis=1)
     alike = planes @ planes.T / np.maximum(1, known @ known.T)
     np.fill_diagonal(alike, 1)
     return np.asarray(alike, np.float64)

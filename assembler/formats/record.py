@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from assembler.evidence.dialects import Written
-from assembler.evidence.kinds import KINDS, check_evidence
+from assembler.evidence.kinds import EVIDENCE_KINDS, check_evidence
 from assembler.evidence.known_families import prepare
 from assembler.folding.constraints import marks_for
 from energy import InputError, Structure
@@ -71,7 +71,7 @@ class Record:
             )
 
 
-DATA_FIELDS = tuple(name for name in ("constraint", *KINDS) if hasattr(Record, name))
+DATA_FIELDS = tuple(name for name in ("constraint", *EVIDENCE_KINDS) if hasattr(Record, name))
 
 
 def data_of(record: Record) -> dict[str, Any]:

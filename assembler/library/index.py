@@ -27,7 +27,7 @@ import numpy as np
 
 from assembler.folding.deadline import Compilation
 from assembler.folding.machine import cache_home, cores
-from assembler.library.search import Library
+from assembler.library.search import FamilyIndex
 from assembler.library.seeds import Columns, build, check_library, name_of, read_blocks, seed_of
 from assembler.stockholm import Block
 from energy import InputError
@@ -56,7 +56,7 @@ def pin(path: str) -> Pinned:
     return pinned
 
 
-def open_library(path: str) -> Library:
+def open_library(path: str) -> FamilyIndex:
     """A process keeps it while the file stays as it is. No time limit counts this."""
     start, before = time.monotonic(), Compilation.seconds
     with _LOCK:
@@ -87,7 +87,7 @@ def _digest(path: str, _: object) -> str:
 
 
 @lru_cache(maxsize=2)
-def _open(path: str, digest: str) -> Library:
+def _open(path: str, digest: str) -> FamilyIndex:
     import pyhmmer
 
     folder = cache_home() / "families" / f"{digest[:32]}-{_VERSION}-{pyhmmer.__version__}"
@@ -113,7 +113,7 @@ def _open(path: str, digest: str) -> Library:
         )
         return Columns(codes.reshape(-1, len(others[0])), *others)
 
-    return Library(profiles, [tuple(one[:2]) for one in contents["families"]], columns)
+    return FamilyIndex(profiles, [tuple(one[:2]) for one in contents["families"]], columns)
 
 
 def _contents(folder: Path) -> dict[str, Any] | None:

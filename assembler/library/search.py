@@ -18,7 +18,7 @@ class Match(NamedTuple):
     columns: range
 
 
-class Library(NamedTuple):
+class FamilyIndex(NamedTuple):
     profiles: Any  # pyhmmer's, each named by its key
     names: list[tuple[Any, ...]]  # by key: accession and name
     columns: Callable[[int], Columns]

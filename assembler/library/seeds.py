@@ -16,7 +16,7 @@ from energy.sequence import AMBIGUOUS, GAPS
 from energy.structures.structure import partners
 
 MOST_BYTES, MOST_COLUMNS = 500_000_000, 20_000
-GAP = 5  # after N and the four bases
+GAP_CODE = 5  # after N and the four bases
 _MOST_BUILT, _MOST_KEPT, _FEWEST_COLUMNS = 2000, 200, 8
 _OCCUPIED, _OCCUPIED_IF_PAIRED = 0.5, 0.25
 _CODE = np.full(256, -1, np.int8)
@@ -118,8 +118,8 @@ def build(seed: Seed, key: int) -> tuple[Any, Columns]:
     """The HMM is named by `key`. A consensus pair keeps its columns even if many rows lack them."""
     from pyhmmer import easel, plan7
 
-    codes = _some(seed.codes[(seed.codes != GAP).any(axis=1)], _MOST_BUILT)
-    occupied, is_paired = (codes != GAP).sum(axis=0) / max(1, len(codes)), seed.partner >= 0
+    codes = _some(seed.codes[(seed.codes != GAP_CODE).any(axis=1)], _MOST_BUILT)
+    occupied, is_paired = (codes != GAP_CODE).sum(axis=0) / max(1, len(codes)), seed.partner >= 0
     is_match = (occupied >= _OCCUPIED) | is_paired & (
         np.minimum(occupied, occupied[seed.partner]) >= _OCCUPIED_IF_PAIRED
     )

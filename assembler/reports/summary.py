@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from assembler.evidence.kinds import KINDS
+from assembler.evidence.kinds import EVIDENCE_KINDS
 from assembler.evidence.known_families import moved_matches
 from assembler.folding.deadline import Deadline
 from assembler.folding.numbering import Numbering
@@ -182,4 +182,4 @@ def describe_topology(topology: Topology) -> str:
 
 
 def describe_evidence(sources: dict[str, Any]) -> str:
-    return "; ".join(KINDS[kind].describe(counts) for kind, counts in sources.items())
+    return "; ".join(EVIDENCE_KINDS[kind].describe(counts) for kind, counts in sources.items())

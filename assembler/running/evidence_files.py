@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from assembler.evidence.kinds import KINDS
+from assembler.evidence.kinds import EVIDENCE_KINDS
 from assembler.evidence.known_families import check_path
 from assembler.evidence.probing import check_reagent
 from assembler.formats.alignments import read_alignment
@@ -30,7 +30,7 @@ from energy.sequence import without_break
 
 
 def read_evidence(arguments: Namespace, source: Input, beside: Record | None) -> dict[str, Any]:
-    first, named = source.head[0].record, given(arguments, KINDS)
+    first, named = source.head[0].record, given(arguments, EVIDENCE_KINDS)
     for reagent in given(arguments, ["reagent"]).values():
         check_reagent(reagent)
         if first and first.shape is None and first.probing is None:
@@ -43,7 +43,7 @@ def read_evidence(arguments: Namespace, source: Input, beside: Record | None) ->
         refuse(arguments, ("shape_slope", "shape_intercept"), "without --shape")
     longest = source.longest + (length_of(beside) if beside else 0)
     found = {
-        name: source.evidence.get(name) or READERS[KINDS[name].form](path, longest)
+        name: source.evidence.get(name) or READERS[EVIDENCE_KINDS[name].form](path, longest)
         for name, path in named.items()
     }
     if "shape" in found and first and source.is_single and not beside:
@@ -110,7 +110,7 @@ def _mentions_families(path: str) -> bool:
 def evidence_files(arguments: Namespace) -> dict[str, list[str]]:
     return {
         name: [_split(text)[1] for text in value] if isinstance(value, list) else [value]
-        for name, value in given(arguments, KINDS).items()
+        for name, value in given(arguments, EVIDENCE_KINDS).items()
     }
 
 

@@ -15,7 +15,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from assembler.evidence.kinds import KINDS
+from assembler.evidence.kinds import EVIDENCE_KINDS
 from assembler.formats.record import data_of
 from assembler.request import Request
 from assembler.running.arguments import given
@@ -102,8 +102,8 @@ class Fingerprint:
                 for one in chain(
                     data, (data_of(e.record) for e in islice(entries, finished) if e.record)
                 )
-                for name in one.keys() & KINDS.keys()
-                for prefix in KINDS[name].weights(one[name])
+                for name in one.keys() & EVIDENCE_KINDS.keys()
+                for prefix in EVIDENCE_KINDS[name].weights(one[name])
             }
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from assembler.evidence.kinds import KINDS, check_evidence
+from assembler.evidence.kinds import EVIDENCE_KINDS, check_evidence
 from assembler.folding.constraints import forced_pairs
 from assembler.formats.alignments import Alignment, Alignments
 from assembler.formats.record import Record, sequence_of
@@ -21,7 +21,7 @@ def part_of(record: Record, request: Request, part: slice) -> tuple[Record, Requ
             f"--part ends at base {part.stop:,}, but the sequence has {len(sequence):,}"
         )
     cut = {
-        name: _cut(KINDS[name].form, value, part, sequence, data[name])
+        name: _cut(EVIDENCE_KINDS[name].form, value, part, sequence, data[name])
         for name, value in check_evidence(sequence, data).items()
     }
     if marks := data.get("constraint"):

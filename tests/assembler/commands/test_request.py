@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from assembler import Record, boltzmann, compatibility_graph, predict, predict_many, write
-from assembler.evidence.kinds import KINDS, Kind
+from assembler.evidence.kinds import EVIDENCE_KINDS, Kind
 from assembler.folding.evidence import Evidence
 from energy import Model
 from tests.cases import BWYV, BWYV_KNOT, ROOT
@@ -21,7 +21,7 @@ QUIET = [1.0 if mark == "." else 0.05 for mark in str(BWYV_KNOT)]
 
 @pytest.mark.parametrize("door", [predict, boltzmann, compatibility_graph, Record])
 def test_every_kind_has_its_keyword(door):
-    assert set(KINDS) <= set(inspect.signature(door).parameters)
+    assert set(EVIDENCE_KINDS) <= set(inspect.signature(door).parameters)
 
 
 def test_a_new_kind_needs_only_its_row(command, monkeypatch):
@@ -29,7 +29,7 @@ def test_a_new_kind_needs_only_its_row(command, monkeypatch):
         return Evidence(np.full((len(sequence),) * 2, float(Path(path).read_text())), {"a": 1})
 
     row = Kind("path", "a bonus a pair", lambda path, _: path, weigh, "trial {a}".format_map)
-    monkeypatch.setitem(KINDS, "trial", row)
+    monkeypatch.setitem(EVIDENCE_KINDS, "trial", row)
     Path("bonus").write_text("-0.1")
     assert next(predict_many([BWYV], trial="bonus")).result.evidence_energy == -0.9
     out = command("predict", BWYV, "--trial", "bonus")[1]
