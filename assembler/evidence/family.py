@@ -12,17 +12,9 @@ from functools import lru_cache
 import numpy as np
 
 from assembler.evidence.insertions import as_written
-from assembler.evidence.rows import (
-    GAP_CODE,
-    Codes,
-    codes_at,
-    decode,
-    diverse_rows,
-    encode,
-    own_row,
-    spread_out,
-)
+from assembler.evidence.rows import Codes, codes_at, decode, diverse_rows, own_row, spread_out
 from assembler.folding.constraints import possible_pairs
+from energy.thermo.codes import GAP_CODE, codes_of
 from energy.thermo.tables import OTHER_PAIR, PAIR_TYPE, Floats
 from energy.thermo.vienna import DEFAULT_SALT, nested_pair_probabilities, read_loop_tables
 
@@ -63,7 +55,7 @@ def most_folded(length: int) -> int:
 
 def aligned_family(sequence: str, rows: Sequence[str], most: int) -> Family:
     number, texts = own_row(rows, sequence), as_written(rows)
-    columns = np.flatnonzero(encode(rows[number]) != GAP_CODE)
+    columns = np.flatnonzero(codes_of(rows[number]) != GAP_CODE)
     everyone = codes_at(rows, columns)
     place = {text: k for k, text in enumerate(texts)}
     considered = [place[text] for text in spread_out([texts[number], *texts])]
@@ -75,7 +67,7 @@ def aligned_family(sequence: str, rows: Sequence[str], most: int) -> Family:
     members, matches = [], []
     for k, has_data in zip(chosen, data, strict=True):
         # Where a row has no data it folds as the sequence does.
-        row = encode(rows[considered[k]])
+        row = codes_of(rows[considered[k]])
         row[columns] = np.where(has_data, codes[k], codes[0])
         places = (np.flatnonzero(row[columns[0] : columns[-1] + 1] != GAP_CODE) + columns[0])[
             : 3 * len(sequence)
@@ -115,7 +107,7 @@ def column_features(profiles: Floats, weights: Floats, data: Floats) -> Floats:
 def pair_features(family: Family, most: int) -> Floats:
     """[feature, i, j], for i < j. At most `most` members are folded."""
     laid = list(zip(family.members, family.matches, strict=True))
-    profiles = np.array([match @ np.eye(GAP_CODE)[encode(member)] for member, match in laid])
+    profiles = np.array([match @ np.eye(GAP_CODE)[codes_of(member)] for member, match in laid])
 
     def change(of: Callable[[str], Floats], count: int) -> Floats:
         own, weights, data = of(laid[0][0]), family.weights[:count], family.data[:count]
@@ -135,7 +127,7 @@ def pair_features(family: Family, most: int) -> Floats:
     features = np.array(
         [*column_features(profiles, family.weights, family.data), stacking, support]
     )
-    return np.asarray(features * possible_pairs(encode(family.members[0])))
+    return np.asarray(features * possible_pairs(codes_of(family.members[0])))
 
 
 def capped_energies(features: Floats, weights: Floats, cap: float) -> Floats:
@@ -151,7 +143,7 @@ def _votes(weights: Floats, data: Floats) -> Floats:
 
 def helix_energies(member: str) -> tuple[Floats, Floats]:
     """For each pair, the mean of its two stacks, and the sum over its longest helix."""
-    codes = encode(member)
+    codes = codes_of(member)
     kinds = PAIR_TYPE[codes][:, codes]
     can_pair = possible_pairs(codes)
     table = read_loop_tables("Turner2004", 37.0, DEFAULT_SALT)["stack"] / 100

@@ -8,7 +8,7 @@ import numpy as np
 from assembler.evidence import family
 from assembler.evidence.placing import place, window_of
 from assembler.evidence.related import energies_of
-from assembler.evidence.rows import GAP_CODE, Codes, diverse_rows, encode
+from assembler.evidence.rows import Codes, diverse_rows
 from assembler.folding.constraints import possible_pairs
 from assembler.folding.evidence import Evidence
 from assembler.library.index import Pinned, open_library, pin
@@ -20,6 +20,7 @@ from energy.sequence import reverse_complement
 from energy.structures import diagram
 from energy.structures.brackets import remove_crossings
 from energy.structures.diagram import Pair
+from energy.thermo.codes import GAP_CODE, codes_of
 from energy.thermo.tables import OTHER_PAIR, PAIR_TYPE, Floats
 
 FEATURES = (
@@ -94,7 +95,7 @@ def moved_matches(evidence: dict[str, Any], start: int, stop: int) -> dict[str, 
 
 
 def recognise(sequence: str, library: FamilyIndex) -> Recognised:
-    codes, matches = encode(sequence), library.matches(sequence)
+    codes, matches = codes_of(sequence), library.matches(sequence)
     features, listed, consensus, rows = (
         np.zeros((len(FEATURES), len(codes), len(codes))),
         [],

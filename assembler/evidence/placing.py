@@ -7,8 +7,9 @@ base also gains where it would pair as the family does with whatever lies in the
 import numpy as np
 
 from assembler.evidence.all_alignments import Steps, match_chances
-from assembler.evidence.rows import GAP_CODE, Codes
+from assembler.evidence.rows import Codes
 from assembler.library.seeds import Columns
+from energy.thermo.codes import GAP_CODE
 from energy.thermo.tables import OTHER_PAIR, PAIR_TYPE, Floats
 
 _ROUNDS = 3

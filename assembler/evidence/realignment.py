@@ -12,8 +12,9 @@ import numpy as np
 
 from assembler.evidence.all_alignments import Steps, match_chances
 from assembler.evidence.family import Family, helix_energies, probabilities_of
-from assembler.evidence.rows import GAP_CODE, Codes, encode, has_data, identities, row_weights
+from assembler.evidence.rows import Codes, has_data, identities, row_weights
 from assembler.folding.deadline import Deadline
+from energy.thermo.codes import GAP_CODE, codes_of
 from energy.thermo.tables import Floats
 
 # Log odds.
@@ -34,7 +35,7 @@ def realigned_family(sequence: str, homologs: list[str]) -> Family:
     codes = _laid_codes(members, hints)
     weights = row_weights(identities(codes, has_data(codes)))
     pairing = [_pairing(member) for member in members] if homologs else []
-    bases = [np.eye(GAP_CODE)[encode(member)] for member in members]
+    bases = [np.eye(GAP_CODE)[codes_of(member)] for member in members]
     matches, rounds_left = hints, _ROUNDS if homologs else 0
     while rounds_left:
         rounds_left -= 1
@@ -73,7 +74,7 @@ def _hint(sequence: str, homolog: str) -> Floats:
 def _laid_codes(members: list[str], matches: list[Floats]) -> Codes:
     return np.array(
         [
-            np.where(match.sum(axis=1) > 0.5, encode(member)[match.argmax(axis=1)], GAP_CODE)
+            np.where(match.sum(axis=1) > 0.5, codes_of(member)[match.argmax(axis=1)], GAP_CODE)
             for member, match in zip(members, matches, strict=True)
         ],
         np.int8,

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from assembler.evidence.insertions import without_gaps
-from assembler.evidence.rows import MOST_CONSIDERED, encode, most_diverse, spread_out
+from assembler.evidence.rows import MOST_CONSIDERED, most_diverse, spread_out
 from energy.errors import warn
 from energy.sequence import reverse_complement
+from energy.thermo.codes import codes_of
 
 # In standard deviations above the local score of shuffled homologs.
 _RELATED, _RELATED_TO_ANOTHER, _CLEARLY = 2.5, 5.0, 4.0
@@ -110,6 +111,6 @@ def _diverse(sequence: str, rows: list[str], most: int) -> list[str]:
     rows = list(dict.fromkeys([sequence, *rows]))
     words = np.zeros((len(rows), 5**_WORD))
     for counts, row in zip(words, rows, strict=True):
-        np.add.at(counts, np.convolve(encode(row), 5 ** np.arange(_WORD), "valid"), 1)
+        np.add.at(counts, np.convolve(codes_of(row), 5 ** np.arange(_WORD), "valid"), 1)
     words /= np.linalg.norm(words, axis=1, keepdims=True)
     return [rows[k] for k in most_diverse(words @ words.T, most + 1)[1:]]

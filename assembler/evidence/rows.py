@@ -12,14 +12,13 @@ from assembler.evidence.insertions import Unpadded, padded_if_small, without_gap
 from energy import InputError
 from energy.errors import check_type, collecting_warnings, warn
 from energy.sequence import BASES, GAPS, clean_sequence
+from energy.thermo.codes import GAP_CODE, codes_of
 from energy.thermo.tables import Floats, values_for
 
 Codes = NDArray[np.int8]
-UNKNOWN, GAP_CODE = 0, 5  # beside the bases 1 to 4, so that `PAIR_TYPE` reads them
+UNKNOWN = 0  # beside the bases 1 to 4, so that `PAIR_TYPE` reads them
 MOST_CONSIDERED = 1000
 
-_CODE = np.zeros(256, np.int8)
-_CODE[list(f"{BASES}-".encode())] = range(1, 6)
 _IS_CLEAN = re.compile("[ACGUN-]*")
 _GAP = re.compile(f"[{re.escape(GAPS)}]")
 _ALIKE = 0.8
@@ -110,12 +109,8 @@ def own_row(rows: Sequence[str], sequence: str) -> int:
 def codes_at(rows: Sequence[str], columns: NDArray[np.intp]) -> Codes:
     """[row, column]"""
     if isinstance(rows, Unpadded):
-        return np.array([encode(row) for row in rows.at(columns)])
-    return np.array([encode(row)[columns] for row in rows])
-
-
-def encode(row: str) -> Codes:
-    return _CODE[np.frombuffer(row.encode(), np.uint8)]
+        return np.array([codes_of(row) for row in rows.at(columns)])
+    return np.array([codes_of(row)[columns] for row in rows])
 
 
 def spread_out(rows: list[str]) -> list[str]:

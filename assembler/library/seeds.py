@@ -12,16 +12,12 @@ from assembler.stockholm import CONSENSUS, HEADER, Block, blocks, merge_layers
 from energy import InputError
 from energy.errors import collecting_warnings
 from energy.files import Line, text_lines
-from energy.sequence import AMBIGUOUS, GAPS
 from energy.structures.structure import partners
+from energy.thermo.codes import GAP_CODE, LETTER_CODES
 
 MOST_BYTES, MOST_COLUMNS = 500_000_000, 20_000
-GAP_CODE = 5  # after N and the four bases
 _MOST_BUILT, _MOST_KEPT, _FEWEST_COLUMNS = 2000, 200, 8
 _OCCUPIED, _OCCUPIED_IF_PAIRED = 0.5, 0.25
-_CODE = np.full(256, -1, np.int8)
-for _code, _letters in enumerate((AMBIGUOUS + "XI", "A", "C", "G", "UT", GAPS)):
-    _CODE[list((_letters + _letters.lower()).encode())] = _code
 
 
 class Seed(NamedTuple):
@@ -101,7 +97,7 @@ def seed_of(block: Block, number: int) -> Seed:
     rows = []
     for name, pieces in block.rows.items():
         text = "".join(line.text for line in pieces)
-        rows.append(_CODE[np.frombuffer(text.encode("ascii", "replace"), np.uint8)])
+        rows.append(LETTER_CODES[np.frombuffer(text.encode("ascii", "replace"), np.uint8)])
         if len(text) != len(consensus):
             raise InputError(f"row {name} has {len(text)} columns, but SS_cons {len(consensus)}")
         if rows[-1].min() < 0:

@@ -11,11 +11,14 @@ from typing import Any
 
 import numpy as np
 
+from energy.sequence import BASES
+from energy.thermo.codes import codes_of
+
 Entries = tuple[str, tuple[Any, ...]]  # a table and an index into it
 
 _ALL = slice(None)
 _PAIRS = dict(zip(("CG", "GC", "GU", "UG", "AU", "UA"), range(1, 7), strict=True))
-_BASES = dict(zip("ACGU", range(1, 5), strict=True))
+_BASES = dict(zip(BASES, codes_of(BASES).tolist(), strict=True))
 _SIZE_CLASSES = {
     "hairpin": (3, 4, 5, 6, 7, 8, 9, 13, 19, 31),
     "bulge": (1, 2, 3, 4, 7, 13, 31),

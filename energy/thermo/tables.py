@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from energy.errors import InputError, check_number
-from energy.sequence import BASES
+from energy.thermo.codes import codes_of
 from energy.thermo.corrections import apply_corrections
 from energy.thermo.grooves import RELAXED_LINK, strand_lengths
 from energy.thermo.model import KNOT_FIELDS, NOT_NEGATIVE, Model
@@ -31,8 +31,6 @@ NO_CUT = -1
 PAIR_TYPE = np.full((6, 6), OTHER_PAIR, np.int64)
 PAIR_TYPE[[2, 3, 3, 4, 1, 4], [3, 2, 4, 3, 4, 1]] = range(1, 7)
 
-_CODE = np.zeros(256, np.int64)
-_CODE[list(BASES.encode())] = range(1, 5)
 _GAS_CONSTANT = 0.00198717  # kcal/(mol K)
 _LONGEST_SPECIAL_HAIRPIN = 6
 _LARGEST_PAIR_ENERGY = 1000  # kcal/mol
@@ -132,7 +130,7 @@ def strand_for(
     cut: int | None = None,
 ) -> Strand:
     """Encode the bases of a clean sequence, with its reactivities and the energies of its pairs."""
-    codes = np.append(_CODE[np.frombuffer(sequence.encode(), np.uint8)], BEYOND_END)
+    codes = np.append(codes_of(sequence).astype(np.int64), BEYOND_END)
     probing = np.zeros(len(sequence), np.int64)
     if shape is not None:
         for base, reactivity in enumerate(shape_for(shape, sequence)):
