@@ -52,7 +52,7 @@ EVIDENCE_KINDS = {
     "alignment": _rows("alignment", "alignment", "a trusted alignment with the sequence as a row"),
     "homologs": _rows("homologs", "sequences", "related sequences, which are aligned here"),
     "families": Kind(
-        "path", "Stockholm alignments to look the RNA up in, such as Rfam.seed.gz",
+        "path", "Stockholm alignments to look the RNA up in, or rfam to download Rfam's, once",
         known_families.check_path, known_families.weigh_families, known_families.describe_families,
         lambda _: ["families"], prepare=known_families.prepare,
     ),

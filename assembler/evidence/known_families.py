@@ -11,6 +11,7 @@ from assembler.evidence.related import energies_of
 from assembler.evidence.rows import Codes, diverse_rows
 from assembler.folding.constraints import possible_pairs
 from assembler.folding.evidence import Evidence
+from assembler.library.download import fetched
 from assembler.library.index import Pinned, open_library, pin
 from assembler.library.search import FamilyIndex, Match
 from assembler.library.seeds import Columns
@@ -43,17 +44,18 @@ class Recognised(NamedTuple):
 
 def check_path(path: Any, _: str = "") -> str:
     if not isinstance(path, str | os.PathLike):
-        raise InputError(f"families is {path!r:.60}, but must be the path of a Stockholm file")
+        raise InputError(f"families is {path!r:.60}, but must be a Stockholm file or 'rfam'")
     return path if isinstance(path, Pinned) else os.fsdecode(os.path.expanduser(path))
 
 
 def prepare(path: Any) -> str:
-    return pin(check_path(path))
+    return pin(fetched(check_path(path)))
 
 
 def weigh_families(path: str, sequence: str, model: Model) -> Evidence:
-    library = open_library(path)
+    library = open_library(pinned := pin(fetched(path)))
     found = recognise(sequence, library)
+    found.sources["sha256"] = pinned.digest
     if not found.sources["matches"] and (turned := library.matches(reverse_complement(sequence))):
         found.sources["reverse_complement"] = [library.names[one.key][1] for one in turned]
         warn(describe_families(found.sources))

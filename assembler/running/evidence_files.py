@@ -21,6 +21,7 @@ from assembler.formats.reactivities import (
 )
 from assembler.formats.record import Entry, Record, length_of, library_pinner, sequence_of
 from assembler.formats.tables import recognises_json
+from assembler.library.download import fetched
 from assembler.running.arguments import given, refuse
 from assembler.running.inputs import Input
 from energy import InputError
@@ -99,7 +100,7 @@ def libraries_of(arguments: Namespace, source: Input | None = None) -> list[str]
     with collecting_warnings(), suppress(InputError):  # reading the records reports these
         if source and source.is_regular_file and _mentions_families(source.source):
             named |= {entry.record.families: None for entry in source.again() if entry.record}
-    return [check_path(path) for path in named if path]
+    return [fetched(check_path(path)) for path in named if path]
 
 
 def _mentions_families(path: str) -> bool:
