@@ -14,7 +14,7 @@ from assembler.folding.problem import MAX_LENGTH, MONTE_CARLO
 from assembler.folding.progress import listening
 from assembler.folding.results import Prediction
 from assembler.formats.limits import STRUCTURES, Limit
-from assembler.formats.record import Entry, Record, sequence_of
+from assembler.formats.record import Entry, Record, sequence_of, with_cells
 from assembler.pictures.canvas import DPI
 from assembler.pictures.drawing import draw_named
 from assembler.pictures.scene import OF_AN_ENSEMBLE
@@ -70,6 +70,11 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--no-energy",
         action="store_true",
         help="leave it out of dbn and ct, for programs that refuse it",
+    )
+    parser.add_argument(
+        "--keep-columns",
+        action="store_true",
+        help="copy the other columns of an input table into tsv, csv or json",
     )
     parser.add_argument(
         "--verbose",
@@ -156,6 +161,14 @@ def run(arguments: Namespace) -> bool:
     stretches = _stretches(arguments, part)
     columns = (*COLUMNS, *(column for name in stretches for column in stretch_columns(name)))
     table = Table(format, next((_TABLES[name] for name in given(arguments, _TABLES)), columns))
+    if arguments.keep_columns:
+        if not any(entry.cells is not None for entry in source.head):
+            raise InputError(
+                "--keep-columns needs a table as input, such as CSV, TSV or JSON lines"
+            )
+        table = table.keeping(
+            dict.fromkeys(name for one in source.head for name in one.cells or ())
+        )
     report = Report(
         table,
         look_from(arguments, part.start if part else 0),
@@ -169,6 +182,7 @@ def run(arguments: Namespace) -> bool:
     entries = _constrained(
         with_reagent(with_pinned_libraries(source), arguments.reagent), arguments
     )
+    entries = with_cells(entries) if arguments.keep_columns else entries
 
     def job_for(own: Table) -> Render:
         return partial(_fold, request, replace(report, table=own), arguments.plot, source.is_single)
@@ -194,6 +208,8 @@ def _fold(
     number: int,
 ) -> str:
     """In this process or on a worker."""
+    if record._cells:
+        report = replace(report, table=report.table._replace(given=record._cells))
     if not isinstance(colours := report.look.get("color", ""), str):
         values = colours.for_name(record.name).for_sequence(without_break(sequence_of(record)))
         report = replace(report, look=report.look | {"color": values[report.part or slice(None)]})
@@ -272,6 +288,7 @@ def _needs_weights(arguments: Namespace) -> bool:
         (format == "html", ("samples", *_TABLES, "by_topology"), "on a web page"),
         (format not in ("dbn", "ct"), ["no_energy"], f"in {format} format; use dbn or ct"),
         (format not in ("text", "html"), ["verbose"], f"in {format} format; use text"),
+        (format not in ROW_FORMATS, ["keep_columns"], f"in {format} format; use tsv, csv or json"),
         (format == "stockholm", ["by_topology"], "in stockholm format"),
         (is_chosen, weights, "on a chosen topology"),
         (arguments.mfe_only, weights, "with --mfe-only"),

@@ -1,7 +1,7 @@
 """What every parser works with: numbered lines in, and drafts of records out."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -32,6 +32,7 @@ class Draft(NamedTuple):
     block: Any = None  # the same object for all rows of one alignment
     build_without: Callable[[str, tuple[str, ...]], Record] | None = None  # some of its columns
     version: str = ""  # its accession with its version, as genome tools name it
+    cells: Mapping[str, Any] | None = None  # of its row, by heading, but for its name and sequence
 
 
 class Format(NamedTuple):

@@ -123,12 +123,17 @@ def entry_of(
         place = (
             f"{source}, line {error.line if isinstance(error, LineError) else draft.line}, {label}"
         )
-        return Entry(place, name, None, f"{place}: {error}")
+        return Entry(place, name, None, f"{place}: {error}", cells=draft.cells)
     for warning in warnings:
         if warning != GAPS_REMOVED:
             warn(f"{source}, {label}: {warning}")
     return Entry(
-        f"{source}, {label}", name, record, had_gaps=GAPS_REMOVED in warnings, version=draft.version
+        f"{source}, {label}",
+        name,
+        record,
+        had_gaps=GAPS_REMOVED in warnings,
+        version=draft.version,
+        cells=draft.cells,
     )
 
 

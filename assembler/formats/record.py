@@ -1,6 +1,6 @@
 """One named RNA, as files hold it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cache
@@ -42,6 +42,7 @@ class Record:
     _had_t: bool = field(default=False, repr=False, compare=False)  # which is now U
     _is_circular: bool = field(default=False, repr=False, compare=False)
     _written: Written | None = field(default=None, repr=False, compare=False)
+    _cells: Mapping[str, Any] | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         check_type("name", self.name, str)
@@ -89,6 +90,7 @@ class Entry:
     error: str | None = None
     had_gaps: bool = False
     version: str = ""
+    cells: Mapping[str, Any] | None = None
 
     def require(self) -> Record:
         if self.record is None:
@@ -134,3 +136,10 @@ def structure_of(record: Record) -> Structure:
     if record.structure is None:
         raise InputError("the record has no structure, but one is needed here")
     return record.structure
+
+
+def with_cells(entries: Iterable[Entry]) -> Iterator[Entry]:
+    """Let each record carry the other cells of its row."""
+    for entry in entries:
+        record = entry.record and replace(entry.record, _cells=entry.cells)
+        yield replace(entry, record=record)

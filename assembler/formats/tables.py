@@ -252,6 +252,11 @@ def _parse_table(header: Line, below: list[str], lines: Lines) -> Iterator[Draft
         *columns.values(),
         *numbered,
     }
+    kept = {
+        k: name if name and headings.count(name) == 1 else f"{name or 'column'}_{k + 1}"
+        for k, name in enumerate(headings)
+        if k not in (columns.get("name"), columns.get("sequence"))
+    }
     last = header.number
     for row in rows:
         number, last = last + 1, header.number + rows.line_num - 1
@@ -278,7 +283,15 @@ def _parse_table(header: Line, below: list[str], lines: Lines) -> Iterator[Draft
             yield refused(number, cells.get("name", ""), message)
         else:
             build = partial(_build_row, cells, values)
-            yield Draft(number, cells.get("name", ""), build, reagent=reagent, build_without=build)
+            others = {name: _unprotect(row[k]) if k < len(row) else "" for k, name in kept.items()}
+            yield Draft(
+                number,
+                cells.get("name", ""),
+                build,
+                reagent=reagent,
+                build_without=build,
+                cells=others,
+            )
 
 
 def _content_of_cell(cell: str) -> str | None:
@@ -314,7 +327,12 @@ def parse_json(lines: Iterable[Line]) -> Iterator[Draft]:
             yield refused(number, "", f"the line is not one JSON object: {error}")
             continue
         if isinstance(fields, dict):
-            yield Draft(number, str(fields.get("name") or ""), partial(_build, fields))
+            yield Draft(
+                number,
+                str(fields.get("name") or ""),
+                partial(_build, fields),
+                cells={key: fields[key] for key in fields if key not in ("name", "sequence")},
+            )
         else:
             yield refused(number, "", "the line is not a JSON object")
 

@@ -1,6 +1,6 @@
 """The one writer of every command's rows, as JSON lines or as a table."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from assembler.formats.writing import DELIMITERS, heading, json_line, one_line, table_row
@@ -16,6 +16,8 @@ class Table(NamedTuple):
     format: str
     columns: tuple[str, ...] = ()
     text_heading: str = ""
+    kept: Mapping[str, str] | None = None  # for a heading of the input, its column here
+    given: Mapping[str, Any] | None = None  # the cells of the input's row
 
     @property
     def heading(self) -> str:
@@ -23,11 +25,26 @@ class Table(NamedTuple):
 
     def row(self, fields: Mapping[str, Any], **cells: Any) -> str:
         """JSON takes all `fields`. A table takes its columns of them, or `cells` in their place."""
+        if self.kept is not None and self.format == "json":
+            fields = {**fields, "input": self.given or {}}
         if self.format == "json":
             return json_line(fields)
+        cells |= {
+            column: (self.given or {}).get(name) for name, column in (self.kept or {}).items()
+        }
         if isinstance(model := fields.get("model"), Mapping):
             cells.setdefault("model", model["name"])
         return table_row((cells.get(name, fields.get(name)) for name in self.columns), self.format)
+
+    def keeping(self, headings: Iterable[str]) -> "Table":
+        """With columns of the input after its own. One whose name is taken gets `input_`."""
+        kept = dict[str, str]()
+        for heading in headings:
+            column = heading
+            while column.lower() in (*self.columns, *kept.values()):
+                column = f"input_{column}"
+            kept[heading] = column
+        return self._replace(columns=(*self.columns, *kept.values()), kept=kept)
 
     def failure(self, name: str, error: str) -> str:
         if self.format == "html":

@@ -54,7 +54,7 @@ def serve(
                     say(f"warning: {warning}")
             if error is not None:
                 say(f"error: {error}")
-                text = output.table.failure(entry.name, error)
+                text = output.table._replace(given=entry.cells).failure(entry.name, error)
             output.add(text, succeeded=error is None)
             on_record()
 
