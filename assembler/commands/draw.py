@@ -8,7 +8,7 @@ from assembler.commands.picture_flags import add_looks, look_from
 from assembler.evidence.kinds import EVIDENCE_KINDS
 from assembler.folding.constraints import non_canonical
 from assembler.formats.limits import STRUCTURES, Limit
-from assembler.formats.record import Record
+from assembler.formats.record import Record, with_cells
 from assembler.formats.writing import one_line
 from assembler.pictures.canvas import picture_format
 from assembler.pictures.drawing import draw_named
@@ -110,5 +110,5 @@ def run(arguments: Namespace) -> bool:
         return f"{one_line(path)}\n"
 
     with open_output(None, Table("")) as output:
-        serve(with_reagent(source, arguments.reagent), render, output)
+        serve(with_cells(with_reagent(source, arguments.reagent)), render, output)
     return not output.failed

@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from assembler.folding import confidence as trust
+from assembler.folding.by_base import chances_of, entropies_of, unpaired_in
 from assembler.folding.constraints import marks_for
 from assembler.folding.problem import EXACT, MONTE_CARLO, Problem, check_options, check_problem
 from assembler.folding.significance import knot_p_value
 from energy import Model, Structure, Topology, classify
 from energy.display import Shown
 from energy.errors import check_integer, check_number
-from energy.structures.structure import from_partners, partners, structure_for
+from energy.structures.structure import from_partners, structure_for
 from energy.thermo.model import in_letters_of
 from energy.thermo.tables import IMPOSSIBLE
 
@@ -163,14 +164,12 @@ class Ensemble(Shown):
     @property
     def unpaired_probabilities(self) -> NDArray[np.float64]:
         """For each base, the probability that it has no partner."""
-        return np.asarray((1 - self._pair_probabilities.sum(axis=1)).clip(0, 1))
+        return unpaired_in(self._pair_probabilities)
 
     @property
     def entropies(self) -> NDArray[np.float64]:
         """For each base, the Shannon entropy in bits over its partners and its being unpaired."""
-        shares = np.column_stack([self._pair_probabilities, self.unpaired_probabilities])
-        bits = -np.log2(shares, out=np.zeros_like(shares), where=shares > 0)
-        return np.asarray((shares * bits).sum(axis=1).clip(0) + 0.0)
+        return entropies_of(self._pair_probabilities)
 
     @property
     def confidence(self) -> NDArray[np.float64]:
@@ -300,9 +299,7 @@ def evidence_energy(best: Prediction, structure: Structure) -> float:
 
 def base_confidence(ensemble: Ensemble, structure: Structure | None = None) -> NDArray[np.float64]:
     """The chance that each base is as in a structure, by default the best."""
-    partner, matrix = np.array(partners(structure or ensemble.mfe.structure)), ensemble.confidence
-    paired = matrix[np.arange(len(partner)), partner]
-    return np.asarray(np.where(partner < 0, 1 - matrix.sum(axis=1), paired).clip(0, 1))
+    return chances_of(structure or ensemble.mfe.structure, ensemble.confidence)
 
 
 def _read_only(array: NDArray[np.float64]) -> NDArray[np.float64]:

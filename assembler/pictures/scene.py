@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 
 from assembler.evidence.kinds import check_evidence, gather
+from assembler.folding.by_base import chances_of, entropies_of, unpaired_in
 from assembler.folding.evidence import Evidence
 from assembler.folding.numbering import Numbering
-from assembler.folding.results import Ensemble, Prediction, base_confidence, is_score, problem_of
+from assembler.folding.results import Ensemble, Prediction, is_score, problem_of
 from assembler.formats.record import Record
 from assembler.formats.writing import one_line
 from assembler.pictures.canvas import DARK_GREY, GREY, PALETTE
 from assembler.studies.comparison import HasStructure, compare, structure_in
 from energy import InputError, Model, Structure
-from energy.errors import check_choice, check_integer, check_type
+from energy.errors import check_choice, check_integer, check_number, check_type
 from energy.sequence import CANONICAL, clean_sequence, without_break
 from energy.structures import diagram
 from energy.structures.diagram import Pair
@@ -290,14 +291,13 @@ def _values(
         known = values[~np.isnan(values)] if not np.isnan(values).all() else np.zeros(1)
         return values, ("value", known.min(), known.max() if np.ptp(known) else known.min() + 1)
     if color in OF_AN_ENSEMBLE:
-        if not isinstance(result, Ensemble):
-            raise InputError(f"color is {color!r}, but that needs an ensemble, not one structure")
+        if color == "confidence":
+            return chances_of(structure, _matrix(result, "confidence", color)), (color, 0, 1)
+        matrix = _matrix(result, "pair_probabilities", color)
         if color == "unpaired":
-            return result.unpaired_probabilities, ("probability of being unpaired", 0, 1)
-        if color == "entropy":
-            top = max(1, math.ceil(result.entropies.max()))
-            return result.entropies, ("entropy, bits", 0, top)
-        return base_confidence(result, structure), ("confidence", 0, 1)
+            return unpaired_in(matrix), ("probability of being unpaired", 0, 1)
+        bits = entropies_of(matrix)
+        return bits, ("entropy, bits", 0, max(1, math.ceil(bits.max())))
     evidence, shape = _data_of(best)
     if color.startswith("reactivity"):
         if evidence and evidence.reactivities is not None:
@@ -315,6 +315,25 @@ def _values(
         0,
         4 * max(1, math.ceil(np.nan_to_num(values).max() / 4)),
     )
+
+
+def _matrix(result: Any, name: str, color: str) -> Floats:
+    """That of an ensemble, or the one that a record's line of JSON has stored."""
+    if isinstance(result, Ensemble):
+        return np.asarray(getattr(result, name))
+    stored = (getattr(result, "_cells", None) or {}).get("ensemble")
+    if not isinstance(stored, dict) or name not in stored:
+        raise InputError(
+            f"color is {color!r}, but that needs an ensemble or its JSON, not one structure"
+        )
+    matrix = np.zeros((length := len(result.structure), length))
+    try:
+        for i, j, value in stored[name]:
+            first, second = (check_integer("a position", one, 1, length) - 1 for one in (i, j))
+            matrix[first, second] = matrix[second, first] = check_number("a chance", value, 0, 1)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"ensemble.{name} must list i, j and a chance: {error}") from None
+    return matrix
 
 
 def _data_of(best: Any) -> tuple[Evidence | None, tuple[float, ...] | None]:
