@@ -1,6 +1,8 @@
 import subprocess
 import sys
 
+import pytest
+
 import assembler
 import energy
 import genusfold
@@ -22,3 +24,10 @@ def test_the_papers_algorithms_import_from_it():
 def test_it_runs_as_a_module():
     call = [sys.executable, "-m", "genusfold", "predict", BWYV, "--format", "dbn"]
     assert str(BWYV_KNOT) in subprocess.check_output(call, cwd=ROOT, text=True)
+
+
+@pytest.mark.parametrize("flag", ["--version", "--help"])
+def test_help_and_version_need_no_numpy(flag):
+    call = [sys.executable, "-X", "importtime", "-m", "assembler", flag]
+    ran = subprocess.run(call, cwd=ROOT, text=True, capture_output=True, check=True)
+    assert "genusfold" in ran.stdout and "argparse" in ran.stderr and "numpy" not in ran.stderr

@@ -1,4 +1,4 @@
-"""genusfold bind: how two strands pair, how tightly, and how much of each is bound."""
+"""The flags of `genusfold bind`, and how it runs."""
 
 import re
 from argparse import ArgumentParser, Namespace

@@ -1,4 +1,4 @@
-"""genusfold classify: the knots of given structures, with their genus and Nc."""
+"""The flags of `genusfold classify`, and how it runs."""
 
 from argparse import ArgumentParser, Namespace
 from collections import Counter

@@ -1,4 +1,4 @@
-"""genusfold compare: sensitivity, precision and F1 against references, crossing pairs apart."""
+"""The flags of `genusfold compare`, and how it runs."""
 
 from argparse import ArgumentParser, Namespace
 from collections import Counter

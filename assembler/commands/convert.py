@@ -1,4 +1,4 @@
-"""genusfold convert: from any format to another, with every crossing pair kept or none."""
+"""The flags of `genusfold convert`, and how it runs."""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""genusfold design: a sequence whose proven optimum is a given structure."""
+"""The flags of `genusfold design`, and how it runs."""
 
 import re
 from argparse import ArgumentParser, Namespace

@@ -1,4 +1,4 @@
-"""genusfold draw: pictures of given structures, or of the prediction where a record has none."""
+"""The flags of `genusfold draw`, and how it runs."""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace

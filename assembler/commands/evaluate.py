@@ -1,4 +1,4 @@
-"""genusfold evaluate: the energy of given structures, term by term."""
+"""The flags of `genusfold evaluate`, and how it runs."""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""genusfold mutants: what mutations do to a fold, and which ones would prove its helices."""
+"""The flags of `genusfold mutants`, and how it runs."""
 
 import math
 from argparse import ArgumentParser, Namespace

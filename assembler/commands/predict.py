@@ -1,4 +1,4 @@
-"""genusfold predict: the best structure, its topology and the Boltzmann weights."""
+"""The flags of `genusfold predict`, and how it runs."""
 
 import sys
 from argparse import ArgumentParser, Namespace

@@ -1,4 +1,4 @@
-"""genusfold scan: the knots of a sequence of any length, ranked."""
+"""The flags of `genusfold scan`, and how it runs."""
 
 import math
 from argparse import ArgumentParser, Namespace

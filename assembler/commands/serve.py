@@ -1,4 +1,4 @@
-"""genusfold serve: a page to fold in a browser, and a JSON API."""
+"""The flags of `genusfold serve`, and how it runs."""
 
 import os
 import socket

@@ -1,4 +1,4 @@
-"""genusfold sites: where a small RNA binds a long target, such as an mRNA."""
+"""The flags of `genusfold sites`, and how it runs."""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import dataclass
