@@ -15,8 +15,9 @@ from assembler.evidence.known_families import recognise
 from assembler.evidence.rows import decode
 from assembler.library.index import open_library
 from assembler.library.search import FamilyIndex
-from assembler.library.seeds import GAP_CODE, Seed, build, read_blocks, seed_of
+from assembler.library.seeds import Seed, build, read_blocks, seed_of
 from energy import InputError
+from energy.thermo.codes import GAP_CODE
 from fitting.families import Pool, pool_of
 from fitting.references import Reference
 

@@ -52,7 +52,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def make_parser(with_flags: Collection[str] = COMMANDS) -> ArgumentParser:
     parser = Parser(
         prog="genusfold",
-        description="Predict and analyse RNA secondary structures, with pseudoknots of any topology.",
+        description="Predict and analyse RNA folds, with pseudoknots of any topology.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"genusfold {VERSION}")

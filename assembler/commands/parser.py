@@ -32,9 +32,8 @@ class Parser(argparse.ArgumentParser):
             advice: str | None = f"did you mean {near[0]}?" if near else "--help lists them"
             for names, instead in _FROM_VIENNARNA.items():
                 advice = instead if re.sub(r"(?<=^-T)[\d.]+$", "", flag) in names else advice
-            self.error(
-                f"{flag} is no option; {not_modelled('circular' if flag == '-c' else flag) or advice}"
-            )
+            limit = not_modelled("circular" if flag == "-c" else flag)
+            self.error(f"{flag} is no option; {limit or advice}")
         return found, others
 
 

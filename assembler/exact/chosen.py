@@ -28,7 +28,8 @@ from assembler.exact.grammar import (
 from assembler.exact.graph import build_graph
 from assembler.exact.knots import Knots, best_knot
 from assembler.exact.optimum import Search, StandIn, search_optimum, with_margin
-from assembler.exact.window import Outside, fresh_space, run_pass, search_window
+from assembler.exact.outside import Outside
+from assembler.exact.window import fresh_space, run_pass, search_window
 from assembler.exact.words import new_word
 from assembler.folding.deadline import Deadline, OutOfBudget
 from assembler.folding.problem import Problem
@@ -178,8 +179,8 @@ class EitherOrder:
         best = min(found, key=lambda one: one.energy)
         if not timeouts and all(one.proven for one in found):
             return best
-        for error in timeouts:
-            warn(f"with the strands in one of their orders, {error}")
+        for timeout in timeouts:
+            warn(f"with the strands in one of their orders, {timeout}")
         return replace(
             best, proven=False, lower_bound=round(best.energy - (best.above_optimum or 0), 2)
         )

@@ -2,7 +2,7 @@
 
 from copy import copy
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -37,7 +37,6 @@ from energy.thermo.tables import IMPOSSIBLE, NO_CUT, Integers
 _HARD_STEPS = 20_000
 _LONG_SPAN, _WIDE = 36, 100
 _PRICED_OUT = 1_000_000
-Arrays = TypeVar("Arrays", Knots, Spans, Tuning)
 _EXTRA_MARGINS = 0, 1, 2, 200, 600, 1500, ANY_KNOT  # in 0.01 kcal/mol; the last sets no ceiling
 
 
@@ -242,5 +241,5 @@ def _without_stand_ins(search: Search, short: Search) -> Search:
     return replace(search, space=search.space._replace(chart=chart), knots=knots)
 
 
-def _copy(arrays: Arrays) -> Arrays:
+def _copy(arrays: Any) -> Any:
     return arrays._make(map(copy, arrays))

@@ -40,7 +40,8 @@ def parse(lines: Lines, source: str = "") -> Iterator[Reactivities]:
             if not profile and (old := _ROW_NUMBER.match(rest)) and _is_numbered(tag, rest, fields):
                 profile, rest = int(old[1]), old[2]
             if tag == "NAME" and fields["REACTIVITY"]:
-                constructs.append(fields := defaultdict(dict))
+                fields = defaultdict(dict)
+                constructs.append(fields)
             earlier = fields[tag].get(profile) if tag.startswith("ANNOTATION") else None
             fields[tag][profile] = Line(number, f"{earlier.text if earlier else ''} {rest}".strip())
     for fields in constructs:

@@ -163,7 +163,7 @@ def _for_modelling(record: Record, format: str) -> str:
     structure = structure_of(record)
     if format == "secstruct":
         return f"{structure}\n{sequence_of(record).lower()}\n".replace(BREAK, ",")
-    layers, pairs = [], structure.pairs
+    layers, pairs = list[Structure](), structure.pairs
     while pairs or not layers:
         layers.append(Structure(len(structure), remove_crossings(pairs), structure.cut))
         pairs = tuple(pair for pair in pairs if pair not in layers[-1].pairs)

@@ -41,7 +41,7 @@ def fetched(name: str) -> str:
         reason = str(getattr(error, "reason", error)).replace(str(draft), "the file")
         raise InputError(
             f"Rfam could not be downloaded from {address}: {reason}. Nothing was kept. Download it "
-            f"yourself and give the file, as in --families Rfam.seed.gz, or set {_MIRROR} to a mirror"
+            f"yourself and give it, as in --families Rfam.seed.gz, or set {_MIRROR} to a mirror"
         ) from None
     return path
 

@@ -1,7 +1,7 @@
 """Two folds as arcs above and below one backbone, with the pairs that set them apart in colour."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -50,7 +50,7 @@ def two_folds_figure(
         is_changed = len({row[column] for row in rows}) > 1
         for line, row in enumerate(rows):
             height = _ROOM * (1 - 2 * line) if len(rows) > 1 else _ROOM / 2
-            style = {"weight": "bold", "color": PALETTE[line]} if is_changed else {}
+            style: dict[str, Any] = {"weight": "bold", "color": PALETTE[line]} if is_changed else {}
             axes.text(
                 column,
                 height,
@@ -86,9 +86,8 @@ def variant_figure(
         f"Wild type, {wild.energy:.2f} kcal/mol: in colour, the pairs that are lost",
         f"{mutant.name[:40]}, {mutant.energy:.2f} kcal/mol: in colour, the pairs that are gained",
     )
-    for bases, one, caption in zip(
-        zip(*columns, strict=True), (wild, mutant), captions, strict=True
-    ):
+    both: tuple[Any, Any] = wild, mutant
+    for bases, one, caption in zip(zip(*columns, strict=True), both, captions, strict=True):
         rows.append("".join("-" if base is None else one.sequence[base] for base in bases))
         folds[caption] = {(bases.index(i), bases.index(j)) for i, j in one.structure.pairs}
     numbers = [None if base is None else base + 1 + offset for base, _ in columns]

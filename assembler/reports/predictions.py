@@ -90,7 +90,7 @@ class Report:
 
     def _page(self, record: Record, number: int, result: Prediction | Ensemble) -> str:
         listing, further = self.listing(ensemble := split(result)[1]), []
-        fields = {"name": record.name} | replace(self, folds=0).fields(result)
+        fields: dict[str, Any] = {"name": record.name} | replace(self, folds=0).fields(result)
         if ensemble:
             fields["ensemble"]["folds"] = [fold.to_dict() for fold in listing.folds]
             further = [

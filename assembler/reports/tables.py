@@ -39,11 +39,11 @@ class Table(NamedTuple):
     def keeping(self, headings: Iterable[str]) -> "Table":
         """With columns of the input after its own. One whose name is taken gets `input_`."""
         kept = dict[str, str]()
-        for heading in headings:
-            column = heading
+        for name in headings:
+            column = name
             while column.lower() in (*self.columns, *kept.values()):
                 column = f"input_{column}"
-            kept[heading] = column
+            kept[name] = column
         return self._replace(columns=(*self.columns, *kept.values()), kept=kept)
 
     def failure(self, name: str, error: str) -> str:

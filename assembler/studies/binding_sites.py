@@ -65,7 +65,8 @@ def sites(
     >>> sites("AAGGAGGUAA", "CAACAACACCUCCUAACAAC")[0].pairs[0]
     (1, 13)
     """
-    return find_sites(*checked(query, target), check_integer("limit", limit), as_model(model))
+    own, other = checked(query, target)
+    return find_sites(own, other, check_integer("limit", limit), as_model(model))
 
 
 def checked(query: str | Record, target: str | Record) -> list[str]:
@@ -96,7 +97,7 @@ def find_sites(
         )
     first = max(0, part.start - WINDOW)
     own, theirs = _opening(query, model), _opening(target[first : part.stop + WINDOW], model)
-    found = []
+    found: list[tuple[int, Site]] = []
     for start in range(part.start, part.stop, _PIECE):
         piece = range(start, min(part.stop, start + _PIECE + LONGEST_SITE))
         opening = np.vstack([own, theirs[piece.start - first : piece.stop - first]])

@@ -132,7 +132,7 @@ class _Queue(Generic[Task, Result]):
             like.get("_initargs", ()),
             max_tasks_per_child=like.get("_max_tasks_per_child"),
         )
-        return self._workers
+        return int(self._workers)
 
 
 def _is_lost(future: Future[Any]) -> bool:

@@ -56,7 +56,7 @@ def make_app(guard: Guard, library: ServedLibrary | None, jobs: int) -> Starlett
         ),
         Route(
             "/api/predict",
-            _Door(guard, lambda body: api_job(body, library and library.path), _whole),
+            _Door(guard, lambda body: api_job(body, library.path if library else None), _whole),
             methods=["POST"],
         ),
     ]

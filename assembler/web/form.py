@@ -109,17 +109,15 @@ class Form:
                 )
         for field in (field for field in ("reactivities", "homologs") if field in self.uploads):
             with self.uploads[field].as_file() as path:
+                name, own = self.uploads[field].name, dict[str, Any]()
                 if field == "homologs":
-                    own, name = {"homologs": read_alignment(path)}, self.uploads[field].name
+                    own["homologs"] = read_alignment(path)
                     flags += ["--homologs", name]
                 else:
-                    profile = read_profile(path, max(map(length_of, records))).for_reagent(
-                        self.reagent
-                    )
-                    own = {
-                        "probing": {self.reagent: replace(profile, source=self.uploads[field].name)}
-                    }  # type: ignore[dict-item]
-                    flags += ["--probing", f"{self.reagent}={self.uploads[field].name}"]
+                    lanes = read_profile(path, max(map(length_of, records)))
+                    profile = replace(lanes.for_reagent(self.reagent), source=name)
+                    own["probing"] = {self.reagent: profile}
+                    flags += ["--probing", f"{self.reagent}={name}"]
                 for record in records:
                     check_evidence(sequence_of(record), for_name(own, record.name))
                 found |= own
@@ -146,10 +144,9 @@ def form_of(body: dict[str, Any], library: ServedLibrary | None) -> Form:
     for name, kind in _CONDITIONS.items():
         with blaming(name):
             value = _typed(name, body.get(name), kind)
-            if value is not None and getattr(own := shipped_model({name: value}), name) != getattr(
-                Model(), name
-            ):
-                changes[name] = getattr(own, name)
+            changed = shipped_model({} if value is None else {name: value})
+            if getattr(changed, name) != getattr(Model(), name):
+                changes[name] = getattr(changed, name)
     with blaming("model"):
         name = check_choice("model", body.get("model", "trained"), ("trained", "turner", "paper"))
     if changes and name == "trained":
