@@ -12,6 +12,7 @@ from assembler.pictures.pieces import (
     away_from,
     distances_along,
     link,
+    self_crossings,
     touch,
     united,
 )
@@ -25,6 +26,8 @@ _HALF_TURNS = np.linspace(1e-3, np.pi - 1e-3, 2000)
 _STRAIGHTNESS = -np.sin(_HALF_TURNS) / _HALF_TURNS  # negated, to rise
 _ROOMS = (1, 1.12, 1.25, 1.4, 1.6, 1.85, 2.2, 2.7, 3.5)
 _MOST_TRIED = 8
+# Past these a band is better shown by outlines: in a gap's added length, and in one step.
+_MOST_STRETCH, _LONGEST_STEP = 22, 11
 
 
 def needed_length(items: list[Piece]) -> float:
@@ -42,7 +45,7 @@ def loop(
         2.7 * max(widths, default=0),
         2.2 * abs(end - start),
     )
-    for room, mirror in product((*_ROOMS, 5), (False, True)):
+    for room, mirror in product(_ROOMS[:6], (False, True)):
         variant = [
             item.moved(0, mirror=True) if mirror and item.is_knot else item for item in items
         ]
@@ -67,6 +70,7 @@ def gap(
         costs, curves = _arcs(*ends, needed) if is_round else _curves(*ends, *ways, needed)
         is_inner = np.minimum(abs(curves - ends[0]), abs(curves - ends[1])) > 0.97
         is_clear = (ground.is_taken(curves) & is_inner).sum(axis=1) == 0
+        is_clear &= abs(np.diff(curves)).sum(axis=1) <= needed + _MOST_STRETCH
         for k in [k for k in np.argsort(costs, kind="stable") if is_clear[k]][:_MOST_TRIED]:
             area = (curves[k].conj() * np.roll(curves[k], -1)).sum()
             outwards = 1 if area.imag < 0 else -1
@@ -138,17 +142,19 @@ def _strung(
     )
     if spare < -0.1 or abs(np.subtract(starts, ends)).min() < _TIGHTEST:
         return None
-    links = []
+    links, paths = [], []
     for k, (start, end) in enumerate(zip(starts, ends, strict=True)):
         between = curve[(way > stops[2 * k] + 0.3) & (way < stops[2 * k + 1] - 0.3)]
         before = int(placed[k - 1].bases.max()) if k else base
-        links.append(link(before, [start, *(between if steps[2 * k] > 1.6 else ()), end]))
+        paths.append(np.array([start, *(between if steps[2 * k] > 1.6 else ()), end]))
+        links.append(link(before, paths[-1]))
     whole = united([*placed, *links])
     if ground.is_taken(away_from(whole.ink, curve[0], curve[-1])).any() or _collide(
         placed, links, curve
     ):
         return None
-    return whole
+    is_stretched = max(distances_along(path)[-1] for path in paths) > _LONGEST_STEP
+    return None if is_stretched or self_crossings(paths) else whole
 
 
 def _collide(placed: list[Piece], links: list[Piece], curve: Places) -> bool:

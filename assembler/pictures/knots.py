@@ -19,7 +19,9 @@ from assembler.pictures.pieces import (
     Piece,
     Places,
     along,
+    backbone_of,
     drawn,
+    self_crossings,
     touch,
     united,
 )
@@ -29,6 +31,7 @@ from energy.structures.diagram import Pair
 _MOST_STEMS, _LONGEST_BULGE = 8, 5
 _BEAM, _MOST_DRAWN, _ENOUGH = 30, 14, 4
 _DETOUR, _STACKING, _NEAT, _LONG = 7.0, 9.0, 20.0, 12.0  # in steps of stretched backbone
+_NEAT_PART = 3.0
 _SHORT = 2.2  # a gap of this length still lets two helices stack
 Contents = Callable[[int, int], list[Piece]]  # the pieces between two bases
 
@@ -50,8 +53,9 @@ class _Arrangement(NamedTuple):
 
 
 def knot_piece(
-    pairs: list[Pair], paired: set[int], contents: Contents, *, is_enclosed: bool
+    pairs: list[Pair], paired: set[int], contents: Contents, *, is_enclosed: bool, is_partial: bool
 ) -> Piece | None:
+    """Ladders beside outlines are hard to read, so a part of a knot must come out neat."""
     import networkx as nx
 
     stems = [stem for band in diagram.bands(pairs) for stem in _cut(band, paired)]
@@ -88,6 +92,7 @@ def knot_piece(
             found.append((cost + is_enclosed * _awkwardness(piece), piece))
         if found and min(cost for cost, _ in found) < _NEAT:
             break
+    found = [both for both in found if not is_partial or both[0] < _NEAT_PART]
     return min(found, key=lambda both: both[0])[1]._replace(is_knot=True) if found else None
 
 
@@ -254,4 +259,4 @@ def _with_gaps(arrangement: _Arrangement, gaps: list[_Gap]) -> list[tuple[float,
         others = whole.places[(whole.bases != base) & (whole.bases != base + 1)]
         if abs(along(path, 0.2)[:, None] - others).min() < BASE_SIZE / 2:
             return []
-    return [(cost, whole)]
+    return [] if self_crossings(backbone_of(whole)) else [(cost, whole)]

@@ -20,6 +20,7 @@ from assembler.pictures.pieces import (
     Piece,
     Places,
     away_from,
+    backbone_of,
     drawn,
     link,
     single,
@@ -66,7 +67,7 @@ def lay_out(structure: Structure) -> Layout:
 def _one_strand(structure: Structure) -> Layout:
     # RNApuzzler crashes on a hairpin that is too tight.
     pairs = [(i, j) for i, j in structure.pairs if j - i > MIN_HAIRPIN]
-    failures = 0
+    failures, outlined = 0, set[Pair]()
     while True:
         try:
             for knot in diagram.knots(pairs):
@@ -76,17 +77,16 @@ def _one_strand(structure: Structure) -> Layout:
                 ):
                     failures -= 1  # no time was lost
                     raise _Undrawable(knot)
-            whole = _Builder(Structure(len(structure), pairs)).exterior()
+            whole = _Builder(Structure(len(structure), pairs), outlined).exterior()
             break
         except _Undrawable as failure:
             failures += 1
             loose = _weakest(failure.args[0])
             pairs = [pair for pair in pairs if pair not in loose]
+            outlined |= loose if len(loose) > 1 else set()
             if failures > _MOST_FAILURES or len(diagram.bands(failure.args[0])) > 20:
                 pairs = sorted(remove_crossings(pairs))
-    places, bends = whole.places[whole.bases.argsort()], dict(whole.bends)
-    backbone = [bends.get(base, places[base : base + 2]) for base in range(len(places) - 1)]
-    return Layout(places, frozenset(whole.rungs), backbone)
+    return Layout(whole.places[whole.bases.argsort()], frozenset(whole.rungs), backbone_of(whole))
 
 
 def _weakest(knot: list[Pair]) -> set[Pair]:
@@ -98,7 +98,8 @@ def _weakest(knot: list[Pair]) -> set[Pair]:
 
 
 class _Builder:
-    def __init__(self, structure: Structure) -> None:
+    def __init__(self, structure: Structure, outlined: set[Pair]) -> None:
+        self._outlined = outlined
         self._structure, self._partner = structure, partners(structure)
         self._components = {group[0][0]: group for group in diagram.components(structure.pairs)}
         self._paired = {base for pair in structure.pairs for base in pair}
@@ -145,7 +146,14 @@ class _Builder:
             return self._nested(start, stop)
         if knots[0][0][0] == start:
             is_enclosed = any(self._partner[base] >= stop for base in range(start))
-            found = knot_piece(knots[0], self._paired, self._contents, is_enclosed=is_enclosed)
+            is_partial = any(start <= base < stop for pair in self._outlined for base in pair)
+            found = knot_piece(
+                knots[0],
+                self._paired,
+                self._contents,
+                is_enclosed=is_enclosed,
+                is_partial=is_partial,
+            )
         else:
             helix = [(start, stop - 1)]
             while (

@@ -1,6 +1,7 @@
 """Rigid parts of a stem-and-loop drawing. Places are complex numbers, in steps of the backbone."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -125,3 +126,19 @@ class Ground:
 def _cells(places: Places) -> tuple[Any, Any]:
     x, y = (np.rint(part / _CELL).astype(int) % _CELLS for part in (places.real, places.imag))
     return x, y
+
+
+def self_crossings(paths: Iterable[Places]) -> int:
+    """How often the straight parts of these lines cut each other. Ends that meet do not count."""
+    parts = np.array([part for path in paths for part in pairwise(path)]).reshape(-1, 2)
+    start, way = parts[:, :1], parts[:, 1:] - parts[:, :1]
+    sides = [((end - start) * way.conj()).imag for end in parts.T]
+    straddles = sides[0] * sides[1] < -1e-9
+    return int((straddles & straddles.T).sum()) // 2
+
+
+def backbone_of(piece: Piece) -> list[Places]:
+    """From each base to the next."""
+    places, bends = piece.places[piece.bases.argsort()], dict(piece.bends)
+    first = int(piece.bases.min())
+    return [bends.get(first + k, places[k : k + 2]) for k in range(len(places) - 1)]
