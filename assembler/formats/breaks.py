@@ -46,8 +46,8 @@ def _pieces(text: str) -> list[str]:
 
 
 def _lengths(text: str) -> list[int]:
-    """Of what may be strands. Titles, numbered lines and blocks of ten have none."""
-    if not _SEPARATOR.search(text.strip()) or text.lstrip().startswith((">", "#", ";")):
+    """Of what may be strands. Titles, tagged or numbered lines and blocks of ten have none."""
+    if not _SEPARATOR.search(text.strip()) or text.lstrip().startswith((">", ";")) or "#" in text:
         return []
     *lengths, last = map(len, pieces := _pieces(text))
     is_layout = len(lengths) > 1 and set(lengths) == {_BLOCK} and last <= _BLOCK
