@@ -3,7 +3,7 @@
 import numpy as np
 
 from assembler.pictures.loops import Drawing
-from assembler.pictures.pieces import BASE_SIZE, along
+from assembler.pictures.pieces import BASE_SIZE, along, distances_along
 from assembler.pictures.routes import CLEARANCE
 
 
@@ -19,3 +19,8 @@ def letters_crossed(drawing: Drawing) -> int:
         others = places[np.minimum(abs(places - line[0]), abs(places - line[-1])) > 1e-6]
         count += int((abs(along(line, 0.05)[:, None] - others) < CLEARANCE).any(axis=0).sum())
     return count
+
+
+def longest_step(drawing: Drawing) -> float:
+    """Along the backbone from a base to the next, in usual steps."""
+    return max((distances_along(path)[-1] for path in drawing.layout.backbone), default=0.0)

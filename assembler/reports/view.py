@@ -98,6 +98,11 @@ class View:
         found: dict[str, Any] = (
             {} if asked is None else {asked if isinstance(asked, str) else "values": asked}
         )
+        try:
+            self._scene(self.folds[0], asked)
+        except InputError as error:  # the result is worth more than its colours
+            warn(f"the picture failed to take its colours: {error}")
+            found = {}
         for name in (*COLOURINGS, "none"):
             with suppress(InputError):
                 self._scene(self.folds[0], colouring := None if name == "none" else name)
