@@ -57,7 +57,7 @@ def test_too_many_bracket_kinds_is_an_error_and_repr_still_works():
         (lambda: Structure(4, [(0.5, 1)]), "integers"),
         (lambda: clean_sequence("ACGJ"), "'J' at position 4"),
         (lambda: clean_sequence("ACſG"), "position 3"),
-        (lambda: clean_sequence("AC&GU"), "position 3 joins several strands"),
+        (lambda: clean_sequence("AC&GU"), "position 3 joins two strands"),
         (lambda: clean_sequence(" 12 "), "empty"),
         (lambda: clean_sequence(None), "type str"),
     ],

@@ -17,11 +17,13 @@ def strict_json(text):
 
 
 def test_predict_shows_the_answer_and_the_weights(command):
-    status, out, _ = command("predict", BWYV, "--model", "paper", "--window", 6)
+    status, out, _ = command(
+        "predict", BWYV, "--model", "paper", "--window", 6, "--verbose", "--limit", 5
+    )
     assert status == 0
     for part in (
         str(BWYV_KNOT),
-        "-12.58 kcal/mol, proven",
+        "proven to be the best. It has a free energy of -12.58 kcal/mol",
         "ABAB (H-type), genus 1, Nc 1",
         "96.08%",
         "-12.60",
@@ -30,11 +32,15 @@ def test_predict_shows_the_answer_and_the_weights(command):
 
 
 def test_the_centroid_is_shown_where_it_differs(command):
-    assert "centroid" not in command("predict", BWYV)[1]
+    assert "centroid" not in command("predict", BWYV, "--verbose")[1]
     sequence = "AAGGAGGAAGCCGAAAAUCCUGUAUUAAAUAGAGUAGGCA"
     ensemble = boltzmann(sequence)
     assert ensemble.centroid != ensemble.mfe.structure
-    (row,) = (line for line in command("predict", sequence)[1].splitlines() if "centroid" in line)
+    (row,) = (
+        line
+        for line in command("predict", sequence, "--verbose")[1].splitlines()
+        if "centroid" in line
+    )
     assert Structure.parse(row.split()[1]) == ensemble.centroid
 
 
@@ -70,6 +76,7 @@ def test_json_carries_everything_strictly(command):
         "above_optimum",
         "evidence",
         "evidence_energy",
+        "knot_p_value",
         "nested_structure",
         "helices",
         "settings",
@@ -112,7 +119,7 @@ def test_a_bad_record_is_reported_in_its_place(command):
     [
         (["predict", "missing.fa"], "missing.fa: no such file"),
         (["predict", "hits"], "no such file"),
-        (["predict", "ACGU&ACGU"], "several strands"),
+        (["predict", "ACGU&ACGU&ACGU"], "two strands"),
         (["predict", ""], "empty"),
         (["predict", BWYV, "--mu-c", "nan"], "mu_c is nan"),
         (["predict", BWYV, "--model", "best"], "paper"),

@@ -37,8 +37,8 @@ def test_dna_in_a_ct_file_and_in_pictures(command):
 
 def test_t_without_the_flag_is_said_to_be_rna(command):
     Path("in.fa").write_text(f">with\n{DNA.lower()}\n>without\n{BWYV}\n")
-    lines = [line for line in command("predict", "in.fa")[1].splitlines() if "Input:" in line]
-    assert ["T folded as RNA" in line for line in lines] == [True, False]
+    reports = command("predict", "in.fa")[1].split("\n>")
+    assert ["T is folded as RNA" in report for report in reports] == [True, False]
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,7 @@ def test_a_new_kind_needs_only_its_row(command, monkeypatch):
     Path("bonus").write_text("-0.1")
     assert next(predict_many([BWYV], trial="bonus")).result.evidence_energy == -0.9
     out = command("predict", BWYV, "--trial", "bonus")[1]
-    assert "Evidence: trial 1" in out and "not fitted with this evidence" in out
+    assert "The evidence: trial 1" in out and "not fitted with this evidence" in out
     assert "-14.26" in command("evaluate", BWYV, BWYV_KNOT, "--trial", "bonus")[1]
     assert "also an input" in command("predict", BWYV, "--trial", "bonus", "-o", "bonus")[2]
 

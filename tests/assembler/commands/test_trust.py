@@ -67,9 +67,9 @@ def test_the_report(command):
     )
     for text in (
         "....:...10....:...20",
-        "best nested",
+        "the best fold without one",
         "3-7",
-        "25 °C, mu_g 1.0, a constraint",
+        "25 °C, with mu_g 1.0, a constraint",
         '"Proven"',
     ):
         assert text in out

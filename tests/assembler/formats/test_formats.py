@@ -176,7 +176,8 @@ def test_wrong_files_name_file_line_and_cause(content, message, saved):
 names = st.sampled_from(["a", "=1+1", "'=x", "-", 'a b, "c"', "1", "ACGU", "<é>", "#x", "sequence"])
 
 
-@pytest.mark.parametrize("format", FORMATS)
+# The lines for 3D modellers have no place for a name.
+@pytest.mark.parametrize("format", sorted(set(FORMATS) - {"layers", "secstruct"}))
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(
     st.lists(st.tuples(names, st.integers(0, 10**6), st.integers(1, 90)), min_size=1, max_size=3)

@@ -177,7 +177,7 @@ def test_the_page_in_a_browser_without_a_network(command):
         timeout=120,
     ).stdout
     assert "<title>genusfold report</title>" in page and "<img" not in page
-    assert (page.count("<svg"), page.count("failed: ")) == (4, 1)
+    assert (page.count('class="canvas"'), page.count("failed: ")) == (2, 1)
     assert (
         re.findall('href="#(record-.)"', page)
         == re.findall('id="(record-.)"', page)
