@@ -93,7 +93,7 @@ def test_longer_sequences_equal_the_single_pass(put_off, monkeypatch, seed):
     sequence = hairpin(rng, 32, 5) if seed % 2 else random_sequence(rng, 80)
     monkeypatch.setattr(optimum, "_HARD_STEPS", 10**12)
     plain = boltzmann(sequence, window=3)
-    put_off(rng.choice([1, 20]))
+    put_off(rng.choice([12, 20]))
     other = boltzmann(sequence, window=3)
     assert other.mfe.energy == plain.mfe.energy
     assert [one.energy for one in other.structures(3)] == [

@@ -147,10 +147,12 @@ def test_the_time_limit_gives_an_unproven_structure_no_worse_than_nested():
         assert evaluate(sequence, best.structure, model=PAPER).total == best.energy <= nested.energy
 
 
-def test_spans_with_scarce_3_prime_arms_are_ruled_out():
+@pytest.mark.parametrize(("hard_steps", "passes"), [(10**12, 1), (0, 2)])
+def test_spans_with_scarce_3_prime_arms_are_ruled_out(monkeypatch, hard_steps, passes):
     """The effort is counted in pauses, not timed."""
+    monkeypatch.setattr("assembler.exact.optimum._HARD_STEPS", hard_steps)
     problem = check_problem("G" * 60 + "C" * 60, check_options(model=PAPER))
-    best = solve(problem, Deadline(math.inf, 60)).prediction
+    best = solve(problem, Deadline(math.inf, 60 * passes)).prediction
     assert (best.proven, len(best.structure.pairs)) == (True, 58)
 
 

@@ -114,7 +114,11 @@ def test_a_joining_knot_pays_its_own_term_and_no_reach():
 
 
 def test_the_span_binds_only_within_a_strand():
-    assert len(predict("GGGGGGAAAAAA&UUUUUUCCCCCC", max_span=5).structure.pairs) == 12
+    assert (
+        predict(duplex := "GGGGGGAAAAAA&UUUUUUCCCCCC", max_span=5).energy
+        == predict(duplex).energy
+        < -15
+    )
     assert not predict("GGGGGGAAAACCCCCC&A", max_span=5).structure.pairs
 
 

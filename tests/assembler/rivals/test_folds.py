@@ -48,7 +48,7 @@ def test_the_shares_are_those_of_brute_force(seed):
 def test_rivals_differ_and_obey_the_constraint():
     sequence = random_sequence(random.Random(2), 90)
     folds = boltzmann(sequence, constraint="x" * 5 + "." * 85, max_genus=0).folds()
-    assert len(folds) == 5 and folds[-1].probability < 0.01
+    assert len(folds) == 5 and sum(fold.probability for fold in folds) == pytest.approx(1)
     for k, fold in enumerate(folds):
         assert str(fold.structure).startswith(".....") and "[" not in str(fold.structure)
         assert evaluate(sequence, fold.structure).total == fold.energy

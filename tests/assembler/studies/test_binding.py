@@ -61,8 +61,10 @@ def test_equal_strands_are_one_species_and_kiss_before_they_zip():
     found = bind(DIS, DIS, (1e-6, 2e-6))
     assert found.contact.topology.label == "ABACBC" and found.complex.energy < found.contact.energy
     amounts = found.concentrations
-    assert amounts["A"] + 2 * amounts["AA"] == pytest.approx(3e-6, abs=0) and not amounts["AB"]
-    assert amounts["A"] ** 2 / amounts["AA"] == pytest.approx(found.dissociation_constant, abs=0)
+    assert amounts["A"] + 2 * amounts["AA"] == pytest.approx(3e-6, rel=1e-9) and not amounts["AB"]
+    assert amounts["A"] ** 2 / amounts["AA"] == pytest.approx(
+        found.dissociation_constant, rel=1e-6, abs=0
+    )
 
 
 def test_a_homodimer_past_the_limit_is_left_out():
