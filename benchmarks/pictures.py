@@ -9,8 +9,9 @@ import numpy as np
 
 from assembler import Record, draw
 from assembler.pictures.loops import Drawing
+from assembler.pictures.pieces import self_crossings
 from assembler.pictures.scene import scene_of
-from benchmarks.drawings import letters_crossed, overlaps
+from benchmarks.drawings import letters_crossed, longest_step, overlaps
 from benchmarks.measuring import timed
 from energy import Structure, classify
 from energy.structures.structure import without_lone_pairs
@@ -36,6 +37,8 @@ def layouts(arguments: Namespace) -> None:
                     not overlaps(drawing),
                     not letters_crossed(drawing),
                     first == path.read_bytes(),
+                    self_crossings(drawing.layout.backbone),
+                    longest_step(drawing),
                     seconds,
                 )
             )
@@ -46,10 +49,12 @@ def layouts(arguments: Namespace) -> None:
         "no overlap",
         "no line through a letter",
         "repeats",
+        "self-crossings",
+        "longest step",
         "worst s",
     )
     rows = (
-        (kind, len(own), *np.sum(own, axis=0)[:4].astype(int), f"{max(row[4] for row in own):.2f}")
+        (kind, len(own), *np.sum(own, axis=0)[:5].astype(int), *np.max(own, axis=0)[5:].round(1))
         for kind, own in found.items()
     )
     print_table("Drawings", heading, rows)

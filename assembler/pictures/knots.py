@@ -31,7 +31,6 @@ from energy.structures.diagram import Pair
 _MOST_STEMS, _LONGEST_BULGE = 8, 5
 _BEAM, _MOST_DRAWN, _ENOUGH = 30, 14, 4
 _DETOUR, _STACKING, _NEAT, _LONG = 7.0, 9.0, 20.0, 12.0  # in steps of stretched backbone
-_NEAT_PART = 3.0
 _SHORT = 2.2  # a gap of this length still lets two helices stack
 Contents = Callable[[int, int], list[Piece]]  # the pieces between two bases
 
@@ -92,7 +91,7 @@ def knot_piece(
             found.append((cost + is_enclosed * _awkwardness(piece), piece))
         if found and min(cost for cost, _ in found) < _NEAT:
             break
-    found = [both for both in found if not is_partial or both[0] < _NEAT_PART]
+    found = [both for both in found if not is_partial or both[0] < _NEAT]
     return min(found, key=lambda both: both[0])[1]._replace(is_knot=True) if found else None
 
 

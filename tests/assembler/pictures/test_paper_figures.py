@@ -10,8 +10,9 @@ from matplotlib.image import imread
 
 from assembler import Record, draw, predict
 from assembler.pictures.loops import Drawing
+from assembler.pictures.pieces import self_crossings
 from assembler.pictures.scene import scene_of
-from benchmarks.drawings import letters_crossed, overlaps
+from benchmarks.drawings import letters_crossed, longest_step, overlaps
 from energy import Structure
 from tests.cases import BWYV, BWYV_KNOT, random_structure
 
@@ -109,3 +110,21 @@ def test_a_records_own_structure_can_be_left_out(command):
     command("predict", "in.dbn", "--plot", "with.svg")
     command("predict", "in.dbn", "--plot", "without.svg", "--no-reference")
     assert ["F1" in Path(name).read_text() for name in ("with.svg", "without.svg")] == [True, False]
+
+
+@pytest.mark.parametrize(
+    "marks",
+    [
+        ".(((((((...((((....[[...))))...(((.....)))...........(((((....]]..)))))))))))).",
+        "((((((..(([[[[[" + "." * 45 + "((((....))))..))..))))))" + "." * 24 + "(((..]]]]]..)))",
+        "((((((.......(((((......((((.......))))...((..[[[[)).(((.......)))....)))))))))))"
+        "......(((]]]]....)))",
+    ],
+)
+def test_no_backbone_crosses_itself_or_takes_a_giant_step(marks):
+    drawing = Drawing(scene_of(Structure.parse(marks), "", None))
+    assert self_crossings(drawing.layout.backbone) == 0 and longest_step(drawing) <= 11
+
+
+def test_a_crossing_is_counted_but_a_corner_is_not():
+    assert [self_crossings([np.array([0, 2, 1 + 1j, end])]) for end in (1 - 1j, 1j)] == [1, 0]
