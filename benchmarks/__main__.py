@@ -14,6 +14,7 @@ from benchmarks import (
     sampling,
     speed,
     studies,
+    web,
 )
 from fitting.references import add_folder, exit_on_input_error
 
@@ -38,6 +39,8 @@ SECTIONS = {
         command.screens,
         command.library,
         pictures.layouts,
+        web.click,
+        web.load,
         sampling.monte_carlo,
         sampling.long,
         sampling.moves,
