@@ -155,3 +155,6 @@ def traits(sequence, structure, model):
     """The kinds of term that a structure is charged, and the genus of each of its knots."""
     kinds = {term.kind for term in evaluate(sequence, structure, model=model).terms}
     return kinds | {f"genus {knot.genus}" for knot in classify(structure).knots}
+
+
+HARD = random_sequence(random.Random(0), 400, "GC")  # any search of it runs to its time limit
