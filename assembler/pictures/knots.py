@@ -52,9 +52,8 @@ class _Arrangement(NamedTuple):
 
 
 def knot_piece(
-    pairs: list[Pair], paired: set[int], contents: Contents, *, is_enclosed: bool, is_partial: bool
+    pairs: list[Pair], paired: set[int], contents: Contents, *, is_enclosed: bool
 ) -> Piece | None:
-    """Ladders beside outlines are hard to read, so a part of a knot must come out neat."""
     import networkx as nx
 
     stems = [stem for band in diagram.bands(pairs) for stem in _cut(band, paired)]
@@ -91,7 +90,6 @@ def knot_piece(
             found.append((cost + is_enclosed * _awkwardness(piece), piece))
         if found and min(cost for cost, _ in found) < _NEAT:
             break
-    found = [both for both in found if not is_partial or both[0] < _NEAT]
     return min(found, key=lambda both: both[0])[1]._replace(is_knot=True) if found else None
 
 

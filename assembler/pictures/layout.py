@@ -147,13 +147,9 @@ class _Builder:
         if knots[0][0][0] == start:
             is_enclosed = any(self._partner[base] >= stop for base in range(start))
             is_partial = any(start <= base < stop for pair in self._outlined for base in pair)
-            found = knot_piece(
-                knots[0],
-                self._paired,
-                self._contents,
-                is_enclosed=is_enclosed,
-                is_partial=is_partial,
-            )
+            if is_partial and len(diagram.bands(knots[0])) > 2:
+                raise _Undrawable(knots[0])  # so many ladders beside outlines are a tangle
+            found = knot_piece(knots[0], self._paired, self._contents, is_enclosed=is_enclosed)
         else:
             helix = [(start, stop - 1)]
             while (
