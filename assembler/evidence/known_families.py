@@ -44,7 +44,7 @@ class Recognised(NamedTuple):
 
 def check_path(path: Any, _: str = "") -> str:
     if not isinstance(path, str | os.PathLike):
-        raise InputError(f"families is {path!r:.60}, but must be a Stockholm file or 'rfam'")
+        raise InputError(f"families is {path!r:.60}, but must be a Stockholm file's path or 'rfam'")
     return path if isinstance(path, Pinned) else os.fsdecode(os.path.expanduser(path))
 
 

@@ -231,7 +231,7 @@ def test_light_commands_read_standard_input_and_do_not_import_numba(arguments):
     )
     assert done.returncode == 0
     assert ("usage" if arguments == ["--help"] else "tRNA-Phe") in done.stdout
-    assert "numpy" in done.stderr
+    assert ("numpy" in done.stderr) == (arguments != ["--help"])
     assert "numba" not in done.stderr
     assert "matplotlib" not in done.stderr
 

@@ -73,7 +73,8 @@ def test_the_report(command):
         '"Proven"',
     ):
         assert text in out
-    assert "±" not in out and len(out.splitlines()) <= 30 and weight(0) == "below 0.05%"
+    assert "±" not in out and len(out.splitlines()) <= 40 and weight(0) == "below 0.05%"
+    assert "the chance that it is knotted" in "".join(out.splitlines()[:12])
     Path("report").write_text(out)
     assert [record.structure for record in read("report")] == [BWYV_KNOT]
     result = json.loads(command("predict", BWYV, "--mu-g", 1, "--format", "json")[1])

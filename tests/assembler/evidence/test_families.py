@@ -1,6 +1,7 @@
 """A small library of our own making: two knotted families and a hairpin."""
 
 import gzip
+import hashlib
 import json
 import random
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -74,7 +75,8 @@ def test_matches_in_part_and_side_by_side(library):
 def test_no_match_changes_nothing_and_the_other_strand_is_named(library, command):
     stranger = random_sequence(random.Random(0), 60)
     alone, helped = boltzmann(stranger), boltzmann(stranger, families=library)
-    assert (helped.mfe, helped.mfe.evidence) == (alone.mfe, {"families": {"matches": []}})
+    used = {"matches": [], "sha256": hashlib.sha256(library.read_bytes()).hexdigest()}
+    assert (helped.mfe, helped.mfe.evidence) == (alone.mfe, {"families": used})
     assert (helped.confidence == alone.confidence).all() and not helped.confidence_caveats
     assert "no family matches" in command("predict", stranger, "--families", library)[1]
     out = command("predict", reverse_complement(RNA), "--families", library)[1]

@@ -142,7 +142,7 @@ def test_a_long_rna_gets_a_seeded_answer_no_worse_than_nested():
     best = predict(sequence, method="monte-carlo", seed=3)
     assert (best.method, best.proven) == ("monte-carlo", False)
     assert best == predict(sequence, method="monte-carlo", seed=3)
-    by_default = predict(sequence)
+    by_default = predict(sequence, time_limit=600)  # so that only the counted effort decides
     assert by_default.proven and best.lower_bound <= by_default.energy <= best.energy
     score = evaluate(sequence, best.structure)
     assert (score.total, score.admissible) == (best.energy, True)
