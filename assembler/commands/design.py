@@ -25,7 +25,7 @@ from energy.errors import check_integer, warn
 from energy.sequence import BASES
 from energy.thermo.limits_of_knots import warn_of_knots
 
-_COLUMNS = ("name", "sequence", "structure", "solved", "probability", "energy", "error")
+_COLUMNS = ("name", "sequence", "structure", "solved", "probability", "energy", "error", "model")
 _UNSOLVED = re.compile(r'_unsolved\n|"solved": false|[\t,]false[\t,]')
 _MOST_DESIGNS, _TRIES_EACH = 10_000, 3
 

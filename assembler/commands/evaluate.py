@@ -33,6 +33,7 @@ _COLUMNS = (
     "admissible",
     "violations",
     "error",
+    "model",
 )
 
 

@@ -47,6 +47,7 @@ _COLUMNS = (
     "score",
     "e_value",
     "slippery",
+    "model",
 )
 _LIMIT = Limit(50_000_000)
 _SHOWN = 20

@@ -42,10 +42,10 @@ COLUMNS = (
     "knot_probability", "knot_confidence", "nested_energy", "mean_confidence", "evidence",
     "evidence_energy", "lower_bound", "above_optimum", "knot_p_value", "model", "first_base",
 )  # fmt: skip
-PAIR_COLUMNS = ("name", "i", "j", "probability", "error", "confidence")
-BASE_COLUMNS = (
-    "name", "position", "base", "partner", "confidence", "unpaired_probability", "entropy", "error",
-)  # fmt: skip
+PAIR_COLUMNS = ("name", "i", "j", "probability", "error", "confidence", "model", "first_base")
+_BASE_FIGURES = ("confidence", "unpaired_probability", "entropy")
+_BASE_KEYS = ("position", "base", "partner", *_BASE_FIGURES)
+BASE_COLUMNS = ("name", *_BASE_KEYS, "error", "model", "first_base")
 USUAL_FOLDS = 5
 _LEAST_PAIR_PROBABILITY = 0.001
 
@@ -110,10 +110,11 @@ class Report:
         if format == "text":
             head = render_result(name, best.sequence, best.structure, "dbn", best.energy)
             return head + as_comments(self._render_text(result))
+        origin = {"name": name, "model": best.model.name, "first_base": self._first_base}
         if ensemble and self.pair_probabilities:
             return "".join(
                 self.table.row(
-                    {"name": name},
+                    origin,
                     i=i,
                     j=j,
                     probability=weight,
@@ -122,15 +123,19 @@ class Report:
                 for i, j, weight in _likely_pairs(ensemble.pair_probabilities)
             )
         if ensemble and self.per_base:
-            return "".join(self.table.row({"name": name} | row) for row in _by_base(ensemble))
+            return "".join(self.table.row(origin | row) for row in _by_base(ensemble))
         if ensemble and (self.lists_ranked or self.samples or self.folds):
             return "".join(self._render_listed(name, ensemble))
         if format in ROW_FORMATS:
             return self.table.row({"name": name} | self._row(result))
         return self._structure_file(name, best, best.structure, best.energy)
 
+    @property
+    def _first_base(self) -> int:
+        return self.part.start + 1 if self.part else 1
+
     def _row(self, result: Prediction | Ensemble) -> dict[str, Any]:
-        row = result.to_dict() | {"first_base": self.part.start + 1 if self.part else 1}
+        row = result.to_dict() | {"first_base": self._first_base}
         if not isinstance(result, Ensemble):
             return row
         row |= _summary(result)
@@ -285,7 +290,7 @@ class Report:
                     place(row["position"] - 1),
                     row["base"],
                     place(row["partner"] - 1) if row["partner"] else "-",
-                    *(f"{row[key]:.3f}" for key in BASE_COLUMNS[4:7]),
+                    *(f"{row[key]:.3f}" for key in _BASE_FIGURES),
                 )
                 for row in _by_base(ensemble)
             ]
@@ -300,7 +305,7 @@ def _by_base(ensemble: Ensemble) -> list[dict[str, Any]]:
         (k + 1, bases[k], partner + 1 or None, *(_rounded(one[k]) for one in figures))
         for k, partner in enumerate(partners(best.structure))
     )
-    return [dict(zip(BASE_COLUMNS[1:-1], row, strict=True)) for row in rows]
+    return [dict(zip(_BASE_KEYS, row, strict=True)) for row in rows]
 
 
 def _in_time(items: Iterable[Item]) -> Iterator[Item]:
