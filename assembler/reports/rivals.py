@@ -25,7 +25,7 @@ def differences(folds: list[Fold], offset: int) -> Iterator[str]:
             f"lacks {'helix' if len(lacking) == 1 else 'helices'} {_listed(lacking, 12)}"
         ] * bool(lacking)
         parts += [f"pairs {_listed(own, _MOST_NAMED)}"] * bool(own)
-        yield f"Fold {number} {', and '.join(parts) or 'has the same helices, with other ends'}."
+        yield f"Fold {number} {'. It '.join(parts) or 'has the same helices, with other ends'}."
 
 
 def _lacking(structure: Structure, other: Structure) -> list[int]:

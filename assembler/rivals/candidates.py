@@ -12,11 +12,8 @@ from assembler.folding.problem import EXACT, MAX_LENGTH, Problem
 from energy import Structure
 from energy.structures import diagram
 
-_FIRST_STEP, _GROWTH, _MOST_TRIES = (
-    0.3,
-    1.5,
-    5,
-)  # kcal/mol a pair, and again where that finds nothing
+_FIRST_STEP = 0.3  # kcal/mol a pair
+_GROWTH, _MOST_TRIES = 1.5, 5  # of the step, while it finds nothing new
 _BARRED = 3.0
 _EFFORT = 12  # in pauses of the search; a rival needs no proof
 
