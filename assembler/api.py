@@ -45,6 +45,7 @@ def predict(
 ) -> Prediction:
     """Find the structure of least energy, with knots of any topology.
 
+    Two strands are written `A&B`. `model` is a `Model`, the name of a shipped one, or a file.
     `max_genus` caps each knot's genus, and `max_span` the bases that a pair spans, both ends
     counted. `constraint` has `.` for a free base, `x` for an unpaired one, `|` for a paired one and
     brackets for forced pairs. `shape` has one reactivity a base.
@@ -56,7 +57,7 @@ def predict(
     Evidence adds an energy to each pair: `alignment` (aligned rows, one of them the sequence),
     `homologs` (unaligned), `probing` (reactivities by reagent: 1M7, 2A3 or DMS), `pair_energies`
     (a matrix in kcal/mol), `pair_prior` (a matrix of another program's probabilities) and
-    `families` (a Stockholm file to look the RNA up in, such as Rfam.seed.gz).
+    `families` (a Stockholm file to look the RNA up in, or `rfam`, which downloads Rfam once).
 
     >>> predict("GGCGCGGCACCGUCCGCGGAACAAACGG", model="paper")
     <Prediction ..(((((..[[[[)))))......]]]] -12.58 kcal/mol, ABAB, exact, proven>

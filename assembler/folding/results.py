@@ -26,7 +26,12 @@ MAX_SAMPLES, MOST_FOLDS = 1_000_000, 100
 
 @dataclass(frozen=True)
 class Prediction(Shown):
-    """The best structure found. `proven` means that no admissible structure has a lower energy."""
+    """The best structure found. `proven` means that no admissible structure has a lower energy.
+
+    `method` is `exact` or `monte-carlo`. `nested_energy` is that of the best structure without a
+    knot, and no structure lies below `lower_bound`. If a `knot` was asked for, `above_optimum` is
+    how far this structure lies above the best of all.
+    """
 
     sequence: str
     structure: Structure
@@ -55,6 +60,7 @@ class Prediction(Shown):
 
     @cached_property
     def topology(self) -> Topology:
+        """The knots of `structure`."""
         return classify(self.structure)
 
     @cached_property
@@ -97,11 +103,14 @@ class Prediction(Shown):
 
 @dataclass(frozen=True)
 class WeightedStructure:
+    """A `structure` of an ensemble, with its `energy` and its Boltzmann `probability`."""
+
     structure: Structure
     energy: float
     probability: float
 
     def to_dict(self) -> dict[str, Any]:
+        """Plain values, as one row of a table."""
         return vars(self) | {
             "structure": str(self.structure),
             "topology": classify(self.structure).label,
@@ -140,6 +149,9 @@ class Weights(Protocol):
 class Ensemble(Shown):
     """Boltzmann weights over all admissible structures, knotted ones included.
 
+    `mfe` is the best structure, and `free_energy` that of all structures together. Knots are
+    listed up to `window` kcal/mol above the best, and `estimated` is the share of the weight that
+    stands for those beyond. `converged` is false if the weights may still be off by 1% or more.
     Under Monte Carlo, probabilities are frequencies, and `free_energy` and `window` are None.
     """
 

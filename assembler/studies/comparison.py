@@ -23,14 +23,17 @@ class Scores:
 
     @property
     def sensitivity(self) -> float:
+        """The share of the reference's pairs that were predicted."""
         return self._ratio(self.reference)
 
     @property
     def precision(self) -> float:
+        """The share of the predicted pairs that the reference has."""
         return self._ratio(self.predicted)
 
     @property
     def f1(self) -> float:
+        """The harmonic mean of sensitivity and precision."""
         return self._ratio((self.predicted + self.reference) / 2)
 
     def _ratio(self, total: float) -> float:

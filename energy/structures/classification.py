@@ -46,6 +46,7 @@ class Topology:
 
     @property
     def genus(self) -> int:
+        """The sum over its knots."""
         return sum(knot.genus for knot in self.knots)
 
     @property
