@@ -1,6 +1,7 @@
 """Well-known inputs, and seeded random ones in which rare kinds of structure can win."""
 
 import csv
+import json
 import math
 import os
 import random
@@ -13,6 +14,7 @@ from energy import Model, Structure, classify, evaluate
 from tests import brute_force
 
 ROOT = Path(__file__).parents[1]
+CASES = ROOT / "tests/assembler/commands/cases"
 DATA = Path(os.environ.get("GENUSFOLD_DATA") or ROOT / "no data")
 needs_data = pytest.mark.skipif(
     not DATA.is_dir(), reason="GENUSFOLD_DATA names no folder of reference data"
@@ -158,3 +160,7 @@ def traits(sequence, structure, model):
 
 
 HARD = random_sequence(random.Random(0), 400, "GC")  # any search of it runs to its time limit
+
+
+def energy_of(run, call):
+    return json.loads(run(f"{call} --format json")[1])["energy"]

@@ -1,8 +1,11 @@
+import shutil
+
 import pytest
 from hypothesis import settings
 
 from assembler.commands.main import main
 from assembler.request import Request
+from tests.cases import CASES
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -21,6 +24,13 @@ def command(capfd, monkeypatch, tmp_path):
         return status, *capfd.readouterr()
 
     return run
+
+
+@pytest.fixture
+def run(command):
+    """Like `command`, for a call in one string, among copies of the small sample files."""
+    shutil.copytree(CASES, ".", dirs_exist_ok=True)
+    return lambda call: command(*call.split())
 
 
 @pytest.fixture

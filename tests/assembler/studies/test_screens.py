@@ -1,23 +1,35 @@
-import random
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from itertools import count, islice
 from multiprocessing import get_context
 
+import pandas as pd
 import pytest
 
-from assembler import Record, compare, predict, predict_many, scan
+from assembler import Record, predict_many
 from energy import InputError, Structure
-from energy.sequence import reverse_complement
-from tests.cases import BWYV, BWYV_KNOT, PAPER, random_sequence
+from tests.cases import BWYV, BWYV_KNOT, PAPER
+
+HAIRPIN = "GGGGAAACCCC"
 
 
-def test_compare_scores_all_pairs_and_crossing_pairs():
-    scores = compare("((.[[..))..]](...)", "((.[...))...].....")
-    assert (scores.sensitivity, scores.precision, scores.f1) == (1, 0.6, 0.75)
-    assert (scores.crossing.precision, scores.same_topology) == (0.75, True)
-    assert (compare("....", "....").f1, compare("....", "(..)").precision) == (1, 0)
-    with pytest.raises(InputError, match="position 2 is C"):
-        compare(Record("a", "AC", ".."), Record("a", "AG", ".."))
+@pytest.mark.parametrize(
+    ("given", "names"),
+    [
+        ({"GGG": BWYV, "b": HAIRPIN}, ["GGG", "b"]),
+        (pd.Series([BWYV, HAIRPIN], ["a", "b"]), ["a", "b"]),
+        (pd.Series([BWYV, HAIRPIN]), ["1", "2"]),
+        (
+            pd.DataFrame(
+                {"ID": ["a", "b"], "Seq": [BWYV, HAIRPIN], "constraint": [None, "." * 11]}
+            ),
+            ["a", "b"],
+        ),
+        (pd.DataFrame({"sequence": [BWYV, HAIRPIN]}, ["a", "b"]), ["a", "b"]),
+    ],
+)
+def test_a_screen_takes_mappings_and_pandas(given, names):
+    found = [(name, result.sequence) for name, result, _ in predict_many(given)]
+    assert found == list(zip(names, [BWYV, HAIRPIN], strict=True))
 
 
 @pytest.mark.parametrize(
@@ -57,28 +69,3 @@ def test_predict_many_reads_a_bounded_way_ahead():
 def test_predict_many_refuses_wrong_options_at_once(options):
     with pytest.raises(InputError, match=next(iter(options))):
         predict_many([], **options)
-
-
-def test_scan_finds_a_planted_knot_once():
-    rng = random.Random(0)
-    genome = random_sequence(rng, 1500) + BWYV + random_sequence(rng, 1472)
-    hits = list(scan(genome))
-    assert [hit.gain for hit in hits] == sorted((hit.gain for hit in hits), reverse=True)
-    (hit,) = (hit for hit in hits if (hit.start, hit.stop) == (1502, 1528))
-    assert (hit.strand, hit.knot.word) == ("+", "ABAB")
-    assert hit.gain == pytest.approx(
-        predict(hit.prediction.sequence, max_genus=0).energy - hit.prediction.energy
-    )
-
-
-def test_scan_places_the_other_strand_on_the_given_one():
-    genome = reverse_complement("A" * 47 + BWYV + "A" * 100)
-    found = [
-        (hit.start, hit.stop)
-        for hit in scan(genome, width=60, both_strands=True)
-        if hit.strand == "-"
-    ]
-    assert found[0] == (100, 126)
-    assert found[0] not in found[1:]
-    with pytest.raises(InputError, match="step is 70"):
-        scan(genome, width=60, step=70)

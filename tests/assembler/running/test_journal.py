@@ -9,8 +9,39 @@ from pathlib import Path
 import pytest
 
 from assembler import read
+from assembler.running import journal
 from assembler.running.outputs import Output
 from tests.cases import BWYV, ROOT
+
+
+def test_ctrl_c_says_what_is_safe(command, interrupt_at):
+    interrupt_at("AAAA")
+    Path("in.fa").write_text(f"{BWYV}\nACGU\nAAAA\n")
+    status, _, err = command("predict", "in.fa", "-o", "o.dbn")
+    assert status == 130 and "2 records are safe" in err
+    assert "genusfold predict --resume in.fa -o o.dbn" in err
+
+
+def test_what_windows_refuses(command, monkeypatch):
+    opened, unlink = [], Path.unlink
+
+    def noting(*arguments, **options):
+        opened.append(open(*arguments, **options))  # noqa: SIM115
+        return opened[-1]
+
+    def strict(path, *arguments):
+        assert all(stream.closed for stream in opened)
+        unlink(path, *arguments)
+
+    monkeypatch.setattr(journal, "open", noting, raising=False)
+    monkeypatch.setattr(Path, "unlink", strict)
+    Path("in.fa").write_text(">a\nJ\n")
+    assert command("predict", "in.fa", "-o", "out")[0] == 1 and opened
+    from assembler.studies.pools import pool_size
+
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert pool_size(64) == 61
+
 
 FULL = OSError(errno.ENOSPC, "No space left on device")
 
