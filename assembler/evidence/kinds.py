@@ -90,10 +90,11 @@ def gather(sequence: str, model: Model, checked: Mapping[str, Any]) -> Evidence 
     stories = [
         EVIDENCE_KINDS[name].story or name for name, one in found.items() if one.pair_energies.any()
     ]
-    # A matched family's rows are these relatives too, so within the match only it speaks.
-    unmatched = np.ones((len(sequence),) * 2)
+    # A matched family's rows are these relatives too, so only it speaks of the bases that match.
+    is_free = np.ones(len(sequence))
     for match in found["families"].sources["matches"] if "families" in found else ():
-        unmatched[match["start"] : match["stop"], match["start"] : match["stop"]] = 0
+        is_free[match["start"] : match["stop"]] = 0
+    unmatched = np.outer(is_free, is_free)
     energies = np.zeros_like(unmatched)
     for name, one in found.items():
         part = one.pair_energies / max(1, stories.count(EVIDENCE_KINDS[name].story or name))

@@ -11,6 +11,7 @@ import pytest
 from distributed import LocalCluster
 
 from assembler import Record, boltzmann, compare, predict, predict_many
+from assembler.folding.results import problem_of
 from assembler.library import index, seeds
 from energy import InputError, Structure
 from energy.sequence import reverse_complement
@@ -181,6 +182,15 @@ def test_the_same_relatives_count_once(library):
         assert both == predict(RNA, families=library) and both.evidence[kind]["beside_family"]
     unknown = covarying_rows(BWYV, BWYV_KNOT, 12, 0.1)
     assert predict(BWYV, families=library, alignment=unknown) == predict(BWYV, alignment=unknown)
+
+
+def test_rows_speak_only_of_pairs_wholly_outside_a_match(library):
+    rows = covarying_rows(RNA + BWYV, Structure.parse(KISSING + str(BWYV_KNOT)), 12, 0.1)
+    alone, both = (
+        problem_of(predict(RNA + BWYV, families=library, **more)).evidence.pair_energies
+        for more in ({}, {"alignment": rows})
+    )
+    assert (both == alone)[: len(RNA) - 2].all() and (both != alone).any()
 
 
 def test_a_library_that_changes_while_it_is_indexed_is_not_stored(library, monkeypatch):
