@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -190,14 +191,12 @@ class Scene:
             )
 
     def _shade(self, value: float) -> Any:
-        from matplotlib import colormaps
-
         if self.in_classes:
             return next(
                 colour for top, colour in _CLASSES.values() if value < top or top == math.inf
             )
         _, low, high = self.scale
-        return tuple(colormaps["viridis_r"](float(np.clip((value - low) / (high - low), 0, 1)))[:3])
+        return tuple(_colour_map()(float(np.clip((value - low) / (high - low), 0, 1)))[:3])
 
 
 def ink_on(colour: Any) -> str:
@@ -342,3 +341,11 @@ def _data_of(best: Any) -> tuple[Evidence | None, tuple[float, ...] | None]:
     if isinstance(best, Record) and best.sequence:
         return gather(best.sequence, Model(), check_evidence(best.sequence, vars(best))), best.shape
     return None, getattr(best, "shape", None)
+
+
+@cache
+def _colour_map() -> Any:
+    """matplotlib builds a new one for each lookup, which is too slow to do for each base."""
+    from matplotlib import colormaps
+
+    return colormaps["viridis_r"]
