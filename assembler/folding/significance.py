@@ -142,6 +142,8 @@ def rarity_features(scores: Floats, sequence: str) -> Floats:
         gc**2,
         gc * score,
         gc * short,
+        gc**2 * score,
+        min(size, 1) * score,
     )
     return np.column_stack(np.broadcast_arrays(*columns, *shares))
 

@@ -9,12 +9,11 @@ from tests.cases import BWYV, random_sequence
 
 
 @pytest.mark.filterwarnings("ignore:bases .* hold four runs")
-@pytest.mark.parametrize(("letters", "fewest"), [("ACGU", 10), ("ACGUAUAU", 10), ("ACGUGCGC", 5)])
-def test_about_one_random_sequence_in_twenty_passes(letters, fewest):
-    """At 75% G+C, the edge of the fit, it errs on the cautious side."""
+@pytest.mark.parametrize("letters", ["ACGU", "ACGUAUAU", "ACGUGCGC"])
+def test_about_one_random_sequence_in_twenty_passes(letters):
     rng = random.Random(0)
     found = [predict(random_sequence(rng, 50, letters)).knot_p_value for _ in range(500)]
-    assert fewest <= sum(p is not None and p < 0.05 for p in found) <= 40
+    assert 10 <= sum(p is not None and p < 0.05 for p in found) <= 40
 
 
 def test_a_real_knot_is_rare_and_no_knot_has_no_value():
