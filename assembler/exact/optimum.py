@@ -210,9 +210,10 @@ def _run(search: Search, scope: Scope, spans: Spans, deadline: Deadline) -> Sear
     try:
         while not sweep(space, pieces, tuning, assembly, knots, spans, search.room, scope):
             deadline.check()
-            knots, assembly = with_room(knots), with_memory(assembly)
+            knots = with_room(knots)
             if is_hard(scope, progress.start, progress.steps):
                 break
+            assembly = with_memory(assembly)
         check_stems(assembly)
     except OutOfBudget as limit:
         # The knots found so far still count, in structures that are otherwise nested.
