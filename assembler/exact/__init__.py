@@ -1,1 +1,1 @@
-"""The exact search and its ensemble, as `docs/search.md` describes them. Private."""
+"""The exact search and its ensemble, as `docs/exact-search.md` describes them. Private."""
