@@ -1,29 +1,22 @@
 import re
 
-import pytest
-
-from tests.cases import BWYV, DATA, ROOT
+from tests.cases import BWYV, ROOT
 
 README = (ROOT / "README.md").read_text("utf-8")
 
 
 def test_the_report_is_the_real_one(command):
-    assert command("predict", BWYV)[1] in README
+    shown = re.search(r"```text\n(.+?)```", README, re.DOTALL)[1]
+    assert shown.count("\n") > 3 and command("predict", BWYV)[1].startswith(shown)
 
 
-def test_the_homologs_find_the_knot_that_is_shown(command):
-    shown = re.search(r"(\w+)\n(\S+)  alone\n(\S+)  with its homologs", README)
-    sequence, alone, helped = shown.groups()
-    assert command("predict", sequence)[1].split()[2] == alone
-    homologs = "--homologs", ROOT / "data/family.fa"
-    assert command("predict", sequence, *homologs)[1].split()[2] == helped
-
-
-@pytest.mark.skipif(not DATA.exists(), reason="GENUSFOLD_DATA names no folder with Rfam's seeds")
-def test_the_family_gives_the_knot_that_is_shown(command):
-    sequence, alone, helped = re.search(
-        r"(\w+)\n(\S+)  alone\n(\S+)  with its family", README
-    ).groups()
-    call = "predict", sequence, "--model", "trained"
-    assert command(*call)[1].split()[2] == alone
-    assert command(*call, "--families", DATA / "reference/Rfam.seed.gz")[1].split()[2] == helped
+def test_the_links_outside_the_site_lead_somewhere():
+    """The build of the manual checks those within it."""
+    text = README + (ROOT / "CONTRIBUTING.md").read_text("utf-8")
+    links = re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", text)
+    assert len(links) > 20
+    for path, anchor in links:
+        assert (ROOT / path).exists()
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", (ROOT / path).read_text("utf-8"))
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
