@@ -1,3 +1,3 @@
 """The release's number, which `setup.cfg` reads too."""
 
-VERSION = "0.3.0"
+VERSION = "0.4.0"
