@@ -10,6 +10,10 @@ The ceiling is a guess, yet it cannot lose the optimum. What it hides costs at l
 and at least the bound, so a *stand-in* of that energy takes its place in the chart. No node of the
 chart then costs more than it truly does. If the best derivation of the root holds no stand-in, it
 is a real structure that nothing beats. If it holds one, the margin grows and the pass is repeated.
+
+The first pass lowers the best energy so far with every knot that it finds. But a knot around a
+stand-in then lowers the next ceilings, and so on. So if that pass fails, *trials* without stand-ins
+look for a good real structure, which proves nothing, and later passes keep to its energy.
 """
 
 from typing import NamedTuple
@@ -37,12 +41,14 @@ class Scope(NamedTuple):
     is_searched: NDArray[np.bool_]
     floor: Energies  # a knot below this is kept, whatever else the chart offers
     outside: Energies  # INFINITE where a span has no ceiling
-    margin: int
+    margin: Energies  # ANY_KNOT sets no ceiling
     least: Integers  # one element: the best energy so far
     lowered: Integers  # [_CEILING | _TARGET, stop]: what each target at this base is, and was
     easy_steps: Integers  # one element: those taken before the base `hard_from`
     hard_from: int = -1  # the pass breaks off once it has taken so many steps from this base on
     hard_steps: int = 0
+    lowers_least: bool = True
+    has_stand_ins: bool = True
 
 
 def whole_scope(floor: Energies) -> Scope:
@@ -52,11 +58,21 @@ def whole_scope(floor: Energies) -> Scope:
         np.ones((width, width), bool),
         floor,
         np.full((width, width), INFINITE, np.int32),
-        0,
+        np.zeros((width, width), np.int32),
         np.full(1, INFINITE),
         np.empty((2, width), np.int64),
         np.zeros(1, np.int64),
     )
+
+
+def margins(width: int, least: int, growth: int) -> Energies:
+    """By [start, stop]. They grow with the room that a span leaves for a knot around it.
+
+    What such a knot gains is missing from the span's outside energy. And the spans that leave the
+    most room are short, so their search is cheap.
+    """
+    room = np.sqrt(np.outer(np.arange(width), np.arange(width)[::-1]))
+    return np.asarray(least + growth * room, np.int32)
 
 
 @helper
@@ -72,8 +88,8 @@ def lower_targets(scope: Scope, targets: Energies, i: int) -> None:
     for j in range(i + 1, len(targets)):
         scope.lowered[_TARGET, j] = NO_KNOT
         if scope.outside[i, j] < IMPOSSIBLE and scope.least[0] < IMPOSSIBLE:
-            ceiling = scope.least[0] + scope.margin - scope.outside[i, j]
-            if ceiling < targets[j] and scope.margin < ANY_KNOT:
+            ceiling = scope.least[0] + scope.margin[i, j] - scope.outside[i, j]
+            if ceiling < targets[j] and scope.margin[i, j] < ANY_KNOT:
                 scope.lowered[_CEILING, j], scope.lowered[_TARGET, j] = ceiling, targets[j]
                 targets[j] = ceiling
 
@@ -84,10 +100,10 @@ def place_stand_ins(space: Space, scope: Scope, i: int) -> int:
     chart, first = space.chart, space.chart.width
     for j in range(chart.width - 1, i, -1):
         found = best(chart, KNOT, i, j)
-        if found < IMPOSSIBLE:
+        if found < IMPOSSIBLE and scope.lowers_least:
             scope.least[0] = min(scope.least[0], found + scope.outside[i, j])
         hidden = max(scope.lowered[_CEILING, j], cheapest_knot(space, i, j))
-        if hidden < min(found, scope.lowered[_TARGET, j]):
+        if scope.has_stand_ins and hidden < min(found, scope.lowered[_TARGET, j]):
             chart.best[node(chart, KNOT, i, j)], first = hidden, j
     return first
 

@@ -2,6 +2,7 @@
 
 from copy import copy
 from dataclasses import dataclass, replace
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from assembler.exact.bound import (
     new_bound,
     new_openings,
 )
-from assembler.exact.ceilings import Scope, is_hard, whole_scope
+from assembler.exact.ceilings import Scope, is_hard, margins, whole_scope
 from assembler.exact.grammar import (
     GAP,
     NOTHING,
@@ -37,7 +38,10 @@ from energy.thermo.tables import IMPOSSIBLE, NO_CUT, Integers
 _HARD_STEPS = 20_000
 _LONG_SPAN, _WIDE = 36, 100
 _PRICED_OUT = 1_000_000
-_EXTRA_MARGINS = 0, 1, 2, 200, 600, 1500, ANY_KNOT  # in 0.01 kcal/mol; the last sets no ceiling
+_energy = attrgetter("energy")
+_MOST_TRIALS, _LONG_FILLER = 3, 60
+# For each pass, what is added to all margins and how they grow, in 0.01 kcal/mol.
+_WIDENINGS = (0, 15), (1, 15), (300, 20), (600, 40), (ANY_KNOT, 0)
 
 
 class StandIn(Exception):
@@ -60,6 +64,11 @@ class Search:
     stopped_by: str | None = None
     put_off: "tuple[Search, Scope, Spans] | None" = None  # where the long spans' pass starts from
     margin: int = 0
+    known: "Search | None" = None  # the best earlier pass that is free of stand-ins
+
+    @property
+    def energy(self) -> int:
+        return int(self.space.chart.best[root(self.space.chart)])
 
     def is_real(self, number: int) -> bool:
         """Whether the best derivation of a node, if it has one, is free of stand-ins."""
@@ -162,43 +171,72 @@ def with_margin(search: Search, margin: int, deadline: Deadline) -> Search:
     return wider
 
 
-def _settled(search: Search, least_margin: int, deadline: Deadline) -> Search:
-    """Widen the margin until the root is real."""
-    for margin in (min(ANY_KNOT, least_margin + extra) for extra in _EXTRA_MARGINS):
-        search = _search_long_spans(search, margin, deadline)
+def _settled(search: Search, margin: int, deadline: Deadline) -> Search:
+    """Search the long spans until the root is real."""
+    # Between two long strands knots lie around one another, so the first pass mostly fails.
+    if search.space.molecule.strand.cut == NO_CUT or search.steps < _HARD_STEPS:
+        search = _search_long_spans(search, margin, deadline, is_first=True)
+        if search.stopped_by or search.is_real(root(search.space.chart)):
+            return search
+    for _ in range(_MOST_TRIALS):  # each sees the room that the knots of the last have made
+        search = _search_long_spans(search, 1, deadline, is_trial=True)
+        if search.stopped_by:
+            return search
+        if search.known and search.energy >= search.known.energy:
+            break
+    for extra, growth in _WIDENINGS:
+        search = _search_long_spans(search, min(ANY_KNOT, margin + extra), deadline, growth)
         if search.stopped_by or search.is_real(root(search.space.chart)):
             break
     return search
 
 
-def _search_long_spans(search: Search, margin: int, deadline: Deadline) -> Search:
+def _search_long_spans(
+    search: Search,
+    margin: int,
+    deadline: Deadline,
+    growth: int = 0,
+    *,
+    is_first: bool = False,
+    is_trial: bool = False,
+) -> Search:
     assert search.put_off is not None
     short, scope, spans = search.put_off
-    chart, number = copy_of(short.space.chart), root(short.space.chart)
-    known = search if search.is_real(number) else _without_stand_ins(search, short)
-    scope = scope._replace(margin=margin, least=np.full(1, int(known.space.chart.best[number])))
-    tuning = _copy(short.tuning)
+    chart, is_real = copy_of(short.space.chart), search.is_real(root(short.space.chart))
+    latest = search if is_real else _without_stand_ins(search, short)
+    known = replace(min(latest, search.known or latest, key=_energy), known=None)
     # Knots that were found around a stand-in show that its outside can be lower.
     first_stops = np.where(
         scope.is_searched.any(axis=1), scope.is_searched.argmax(axis=1), chart.width
     )
     outside = outside_of_knots(search.space, search.knots, first_stops[: scope.first + 1])
-    scope = scope._replace(outside=np.minimum(scope.outside, outside))
+    scope = scope._replace(
+        outside=np.minimum(scope.outside, outside),
+        margin=margins(chart.width, margin, growth),
+        least=np.full(1, known.energy),
+        lowers_least=is_first or is_trial,
+        has_stand_ins=not is_trial,
+    )
+    tuning = _copy(short.tuning)
+    if margin > _WIDE or not is_first:
+        tuning = for_a_wide_search(tuning, search.steps, _LONG_SPAN if is_first else _LONG_FILLER)
     again = replace(
         search,
         space=short.space._replace(chart=chart),
         knots=_copy(short.knots),
-        tuning=for_a_wide_search(tuning, search.steps, _LONG_SPAN) if margin > _WIDE else tuning,
+        tuning=tuning,
         bounding=chart,
         put_off=(short, scope, spans),
         margin=margin,
+        known=known,
     )
     again = _run(again, scope, _copy(spans), deadline)
     if not again.stopped_by:
         return again
-    found = _without_stand_ins(again, short)
-    best = min(found, known, key=lambda one: int(one.space.chart.best[number]))
-    return replace(found, space=best.space, knots=best.knots)
+    if is_trial:  # its chart lacks the knots that its ceilings hid, so it bounds nothing
+        again = replace(again, bounding=short.bounding, reached=short.reached)
+    best = min(again if is_trial else _without_stand_ins(again, short), known, key=_energy)
+    return replace(again, space=best.space, knots=best.knots)
 
 
 def _run(search: Search, scope: Scope, spans: Spans, deadline: Deadline) -> Search:

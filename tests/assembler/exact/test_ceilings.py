@@ -9,8 +9,9 @@ import pytest
 
 from assembler import boltzmann, predict
 from assembler.exact import cliques, optimum
+from assembler.exact.assembly import ANY_KNOT
 from assembler.exact.solve import solve
-from assembler.folding.deadline import Deadline
+from assembler.folding.deadline import Deadline, OutOfBudget
 from assembler.request import check_request
 from energy import InputError, classify, evaluate
 from energy.sequence import reverse_complement
@@ -30,6 +31,10 @@ def put_off(monkeypatch):
 
 def solution_of(sequence, pauses=math.inf, **options):
     return solve(check_request(options).problem(sequence), Deadline(math.inf, pauses))
+
+
+def is_repeated(solution):
+    return solution.search.put_off is not None and not solution.search.put_off[1].lowers_least
 
 
 def hairpin(rng, arm, changes, letters="ACGU"):
@@ -62,7 +67,7 @@ def test_equals_brute_force_also_where_a_stand_in_wins_at_first(put_off):
             best = solution.prediction
             assert best.proven
             assert best.energy == energies[best.structure] == min(energies.values()), seed
-            seen[solution.search.margin > 1, bool(best.topology.knots)] += 1
+            seen[is_repeated(solution), bool(best.topology.knots)] += 1
             seen["put off"] += solution.search.put_off is not None
     assert seen["put off"] > 150 and seen[False, False] and seen[False, True] and seen[True, True]
 
@@ -119,3 +124,35 @@ def test_a_long_hairpin_takes_little_effort(seed):
     """The effort is counted, not timed. One pass takes millions of steps."""
     solution = solution_of(hairpin(random.Random(seed), 70, 3 * seed), 30)
     assert solution.prediction.proven and solution.search.steps < 10 * cliques._STEPS_PER_CALL
+
+
+# MicA and the start of the ompA mRNA (Lai and Meyer, 2016).
+MICA_OMPA = (
+    "GAAAGACGCGCAUUUGUUAUCAUCAUCCCUGAAUUCAGAGAUGAAAUUUUGGCCACUCACGAGUGGCCUUUU&ACCGUGUUAUCUCGUUGG"
+    "AGAUAUUCAUGGCGUAUUUUGGAUGAUAACGAGGCGCAAAAAAUGAAAAAGACAGCUAUCGCGAUUGCAGUGGCACUGGCUG"
+)
+
+
+def test_two_long_strands_equal_the_search_without_ceilings(monkeypatch):
+    solution = solution_of(MICA_OMPA)
+    assert solution.prediction.proven and is_repeated(solution)
+    monkeypatch.setattr(optimum, "_WIDENINGS", [(ANY_KNOT, 0)])
+    assert solution_of(MICA_OMPA).prediction.energy == solution.prediction.energy
+
+
+@pytest.mark.filterwarnings("ignore:the search reached")
+def test_a_trial_that_hides_knots_and_is_cut_short_claims_no_bound(monkeypatch):
+    def cut_at_the_end_of_a_trial(*arguments):
+        scope = arguments[-1]
+        if scope.has_stand_ins:
+            return sweep(*arguments)
+        scope.margin[:] = -5000
+        while not sweep(*arguments):
+            pass
+        raise OutOfBudget("the time limit")
+
+    least, sweep = predict(MICA_OMPA).energy, optimum.sweep
+    monkeypatch.setattr(optimum, "sweep", cut_at_the_end_of_a_trial)
+    best = predict(MICA_OMPA)
+    assert not best.proven
+    assert best.lower_bound <= least < best.energy == evaluate(MICA_OMPA, best.structure).total
