@@ -8,7 +8,7 @@ import RNA
 
 from assembler import boltzmann, predict, read
 from assembler.formats.record import sequence_of
-from benchmarks.measuring import random_rna, timed, with_peak_memory
+from benchmarks.measuring import HARD_ENOUGH, random_rna, timed, with_peak_memory
 from benchmarks.speed import vienna_pairs
 from energy import Model
 from energy.sequence import BASES, reverse_complement
@@ -44,7 +44,7 @@ def _ensemble(sequence: str, model: Model) -> Row:
 
 
 def _all(measure: Callable[[str, Model], Row], sequences: list[str], model: Model) -> list[Row]:
-    measure(hairpins_of(50)["0% changed"], model)  # loads the kernels of hard searches
+    measure(HARD_ENOUGH, model)
     return [measure(sequence, model) for sequence in sequences]
 
 

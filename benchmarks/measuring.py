@@ -13,9 +13,13 @@ import numpy as np
 
 from assembler import read
 from assembler.formats.record import sequence_of
+from energy.sequence import reverse_complement
 from fitting.running import warm_up
 
 Result = TypeVar("Result")
+
+_ARM = "UUAUGAGACCUCCGGUAUGACCAGGGCCUCUGAAAGGACCUUGAUCCCUC"
+HARD_ENOUGH = f"{_ARM}GAAA{reverse_complement(_ARM)}"  # to load the kernels of hard searches
 
 
 def timed(function: Callable[..., Result], *arguments: Any, **options: Any) -> tuple[Result, float]:

@@ -14,7 +14,7 @@ from assembler import boltzmann, predict
 from assembler.exact.solve import solve
 from assembler.folding.deadline import Deadline
 from assembler.folding.problem import check_options, check_problem
-from benchmarks.measuring import ordinary_set, random_rna, timed, with_peak_memory
+from benchmarks.measuring import HARD_ENOUGH, ordinary_set, random_rna, timed, with_peak_memory
 from energy import Model
 from fitting.references import short_references
 from fitting.running import print_table, warm_up
@@ -52,7 +52,7 @@ def _nodes(sequence: str, model: Model) -> int:
 
 
 def _time_optimum(sequences: list[str], model: Model) -> list[tuple[float, float, bool, int]]:
-    predict(sequences[0], model=model)
+    predict(HARD_ENOUGH, model=model)
     rows = []
     for sequence in sequences:
         best, seconds = timed(predict, sequence, model=model)
