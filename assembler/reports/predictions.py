@@ -110,20 +110,10 @@ class Report:
         if format == "text":
             head = render_result(name, best.sequence, best.structure, "dbn", best.energy)
             return head + as_comments(self._render_text(result))
-        origin = {"name": name, "model": best.model.name, "first_base": self._first_base}
-        if ensemble and self.pair_probabilities:
-            return "".join(
-                self.table.row(
-                    origin,
-                    i=i,
-                    j=j,
-                    probability=weight,
-                    confidence=_rounded(ensemble.confidence[i - 1, j - 1]),
-                )
-                for i, j, weight in _likely_pairs(ensemble.pair_probabilities)
-            )
-        if ensemble and self.per_base:
-            return "".join(self.table.row(origin | row) for row in _by_base(ensemble))
+        if ensemble and (self.pair_probabilities or self.per_base):
+            origin = {"name": name, "model": best.model.name, "first_base": self._first_base}
+            rows = _by_pair(ensemble) if self.pair_probabilities else _by_base(ensemble)
+            return "".join(self.table.row(origin | row) for row in rows)
         if ensemble and (self.lists_ranked or self.samples or self.folds):
             return "".join(self._render_listed(name, ensemble))
         if format in ROW_FORMATS:
@@ -296,6 +286,14 @@ class Report:
             ]
             heading = ("position", "base", "partner", "confidence", "unpaired", "entropy, bits")
             yield from ("", *aligned([heading, *table]))
+
+
+def _by_pair(ensemble: Ensemble) -> list[dict[str, Any]]:
+    confidence = ensemble.confidence
+    return [
+        {"i": i, "j": j, "probability": weight, "confidence": _rounded(confidence[i - 1, j - 1])}
+        for i, j, weight in _likely_pairs(ensemble.pair_probabilities)
+    ]
 
 
 def _by_base(ensemble: Ensemble) -> list[dict[str, Any]]:
