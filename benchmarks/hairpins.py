@@ -8,29 +8,17 @@ import RNA
 
 from assembler import boltzmann, predict, read
 from assembler.formats.record import sequence_of
-from benchmarks.measuring import HARD_ENOUGH, random_rna, timed, with_peak_memory
+from benchmarks.measuring import HARD_ENOUGH, hairpins_of, timed, with_peak_memory
 from benchmarks.speed import vienna_pairs
 from energy import Model
-from energy.sequence import BASES, reverse_complement
 from fitting.running import print_table
 
 Row = tuple[float, float, bool]  # our seconds, ViennaRNA's, and whether ours finished
-_HAIRPINS, _MOST_CHANGED = 20, 0.2
 HEADING = "", "RNAs", "finished", "median ×", "mean ×", "worst ×", "worst s", "peak MB", "slowest"
 
 
 def natural_rnas(arguments: Namespace) -> dict[str, str]:
     return {one.name: sequence_of(one) for one in read(arguments.folder / "natural.fa")}
-
-
-def hairpins_of(arm: int) -> dict[str, str]:
-    rng, found = np.random.default_rng(arm), {}
-    for share in np.linspace(0, _MOST_CHANGED, _HAIRPINS):
-        other = list(reverse_complement(first := random_rna(rng, arm)))
-        for place in rng.choice(arm, round(share * arm), replace=False):
-            other[place] = rng.choice([base for base in BASES if base != other[place]])
-        found[f"{share:.0%} changed"] = f"{first}GAAA{''.join(other)}"
-    return found
 
 
 def _optimum(sequence: str, model: Model) -> Row:

@@ -13,13 +13,12 @@ import numpy as np
 
 from assembler import read
 from assembler.formats.record import sequence_of
-from energy.sequence import reverse_complement
+from energy.sequence import BASES, reverse_complement
 from fitting.running import warm_up
 
 Result = TypeVar("Result")
 
-_ARM = "UUAUGAGACCUCCGGUAUGACCAGGGCCUCUGAAAGGACCUUGAUCCCUC"
-HARD_ENOUGH = f"{_ARM}GAAA{reverse_complement(_ARM)}"  # to load the kernels of hard searches
+_HAIRPINS, _MOST_CHANGED = 20, 0.2
 
 
 def timed(function: Callable[..., Result], *arguments: Any, **options: Any) -> tuple[Result, float]:
@@ -61,3 +60,16 @@ def ordinary_set(folder: Path) -> list[str]:
         if genome
         else randoms
     )
+
+
+def hairpins_of(arm: int) -> dict[str, str]:
+    rng, found = np.random.default_rng(arm), {}
+    for share in np.linspace(0, _MOST_CHANGED, _HAIRPINS):
+        other = list(reverse_complement(first := random_rna(rng, arm)))
+        for place in rng.choice(arm, round(share * arm), replace=False):
+            other[place] = rng.choice([base for base in BASES if base != other[place]])
+        found[f"{share:.0%} changed"] = f"{first}GAAA{''.join(other)}"
+    return found
+
+
+HARD_ENOUGH = hairpins_of(50)["0% changed"]  # to load the kernels of hard searches
